@@ -1,0 +1,40 @@
+import { posix } from 'node:path';
+
+const CAPABILITIES = ['quotes', 'batches', 'deliveries', 'orders', 'pricing', 'recipes'];
+const SHARED = ['config', 'messages', 'sap'];
+const BELOW_SHARED = ['sheets', 'platform', 'rules'];
+const APP = [...CAPABILITIES, ...SHARED, ...BELOW_SHARED];
+
+/** What each part may import besides itself. Biome checks for cycles. */
+const MAY_IMPORT = {
+  functions: ['wiring.ts', 'package.json', ...APP],
+  'wiring.ts': APP,
+  ...Object.fromEntries(CAPABILITIES.map((part) => [part, [...SHARED, ...BELOW_SHARED]])),
+  ...Object.fromEntries(SHARED.map((part) => [part, BELOW_SHARED])),
+  sheets: ['platform', 'rules'],
+  platform: ['rules'],
+  rules: [],
+  local: ['platform', 'rules'],
+  cli: ['local', 'platform', 'rules'],
+};
+
+const PURE_PACKAGES = ['zod', 'big.js'];
+const IMPURE = /\bDate\.now\(|\bnew Date\(\)|\bMath\.random\(|\bfetch\(|\bprocess\.|\bconsole\./;
+
+const partOf = (path) => path.replace(/^src\//, '').split('/')[0];
+
+/** How a source file breaks the layout, one sentence for each breach. */
+export function breachesOf(path, source) {
+  const part = partOf(path);
+  if (!MAY_IMPORT[part]) return [`${path}: ${part} has no place in the import rules`];
+  const breaches = [];
+  for (const [, specifier] of source.matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm)) {
+    const target = specifier.startsWith('.') && partOf(posix.join(posix.dirname(path), specifier));
+    const allowed = target
+      ? target === part || MAY_IMPORT[part].includes(target)
+      : part !== 'rules' || PURE_PACKAGES.includes(specifier);
+    if (!allowed) breaches.push(`${path}: ${part} may not import ${target || specifier}`);
+  }
+  if (part === 'rules' && IMPURE.test(source)) breaches.push(`${path}: rules may use no clock, chance or I/O`);
+  return breaches;
+}

@@ -1,0 +1,51 @@
+import { compositeKey, groupBy } from '../grouping.ts';
+import type { Account, Approver, EndUse, EndUseCluster, PriceBracket, PricingSetting, Product } from './master-data.ts';
+
+/** Whole tables, or only the rows that one quote needs. */
+export interface MasterData {
+  accounts: readonly Account[];
+  products: readonly Product[];
+  pricingSettings: readonly PricingSetting[];
+  priceBrackets: readonly PriceBracket[];
+  endUses: readonly EndUse[];
+  endUseClusters: readonly EndUseCluster[];
+  approvers: readonly Approver[];
+}
+
+/** Every question that the quote rules ask of the master data. */
+export interface Catalogue {
+  account(id: string): Account | undefined;
+  product(id: string): Product | undefined;
+  pricingSettings(product: string, region: string, currency: string): readonly PricingSetting[];
+  priceBrackets(pricingSetting: string): readonly PriceBracket[];
+  endUse(account: string, matchType: EndUse['matchType'], matchValue: string): EndUse | undefined;
+  marketCluster(endUse: string): string | undefined;
+  salesDirector(marketCluster: string, reportingRegion: string): string | undefined;
+}
+
+export function catalogueOf(data: Partial<MasterData>): Catalogue {
+  const accounts = lookUp(data.accounts, (row) => row.id);
+  const products = lookUp(data.products, (row) => row.id);
+  const settings = lookUp(data.pricingSettings, (row) => compositeKey(row.product, row.region, row.currency));
+  const brackets = lookUp(data.priceBrackets, (row) => row.pricingSetting);
+  const endUses = lookUp(data.endUses, (row) => compositeKey(row.account, row.matchType, row.matchValue));
+  const clusters = lookUp(data.endUseClusters, (row) => row.endUse);
+  const approvers = lookUp(data.approvers, (row) => compositeKey(row.marketCluster, row.reportingRegion));
+  return {
+    account: (id) => accounts(id)[0],
+    product: (id) => products(id)[0],
+    pricingSettings: (...key) => settings(compositeKey(...key)),
+    priceBrackets: brackets,
+    endUse: (...key) => endUses(compositeKey(...key))[0],
+    marketCluster: (endUse) => clusters(endUse)[0]?.marketCluster,
+    salesDirector: (...key) => approvers(compositeKey(...key))[0]?.salesDirector,
+  };
+}
+
+function lookUp<Row>(rows: readonly Row[] = [], keyOf: (row: Row) => string): (key: string) => readonly Row[] {
+  let groups: Map<string, Row[]> | undefined;
+  return (key) => {
+    groups ??= groupBy(rows, keyOf);
+    return groups.get(key) ?? [];
+  };
+}

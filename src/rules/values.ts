@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { decimal, plain } from './decimal.ts';
+
+function expecting(what: string): { error: (issue: { input?: unknown }) => string } {
+  return { error: ({ input }) => (input === undefined || input === null ? `Required: ${what}` : `Expected ${what}`) };
+}
+
+function trimmed(longest: number): z.ZodString {
+  return z.string(expecting('text')).trim().normalize().max(longest, `Expected at most ${longest} characters`);
+}
+
+export function text(longest = 255): z.ZodString {
+  return trimmed(longest).min(1, 'Required: text that is not blank');
+}
+
+/** Blank means none. */
+export function nullableText(longest = 255): z.ZodNullable<z.ZodString> {
+  return trimmed(longest)
+    .nullable()
+    .overwrite((value) => value || null);
+}
+
+export function optionalText(longest = 255): z.ZodDefault<z.ZodNullable<z.ZodString>> {
+  return nullableText(longest).default(null);
+}
+
+export const LONGEST_IDENTIFIER: number = 128;
+export const identifier = text(LONGEST_IDENTIFIER);
+export const optionalIdentifier = optionalText(LONGEST_IDENTIFIER);
+
+export const isoDate = z.iso.date({ ...expecting('a date of the calendar, written YYYY-MM-DD'), abort: true });
+
+const DECIMAL = /^-?\d{1,18}(\.\d{1,20})?$/;
+const A_DECIMAL =
+  'a decimal such as 1200.50, with no thousands separator and at most 18 digits before the point and 20 after';
+
+/** Money or a quantity as it arrives. The result is its one plain spelling. */
+export const signedDecimal = z
+  .union([z.string(), z.number()], expecting(A_DECIMAL))
+  .transform((value, context) => {
+    const written = typeof value === 'number' ? plain(decimal(String(value))) : value.trim();
+    if (DECIMAL.test(written)) return plain(decimal(written));
+    context.addIssue({ code: 'custom', message: `Expected ${A_DECIMAL}`, continue: false });
+    return z.NEVER;
+  })
+  .meta({ description: 'An exact decimal', examples: ['1200.50'] });
+
+export const unsignedDecimal = signedDecimal.refine((value) => !value.startsWith('-'), 'Expected zero or more');
+
+/** Money or a quantity as it leaves. */
+export const decimalText = z.string().meta({ description: 'An exact decimal', examples: ['1200.5'] });
+
+export const flag = z.union(
+  [z.boolean(), z.stringbool({ truthy: ['true', 'yes', '1', 'x'], falsy: ['false', 'no', '0', ''] })],
+  expecting('true or false (yes/no, 1/0 and X/blank also do)'),
+);
+
+/** For codes and sign-in names, which people type in any case. */
+export function sameText(one: string | null, other: string | null): boolean {
+  return one !== null && other !== null && one.toLowerCase() === other.toLowerCase();
+}
