@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
+import { Problem } from '../platform/problem.ts';
+import { writeCsv } from '../sheets/csv.ts';
+import type { Config } from './config.ts';
+import { type ConfigTable, columnsOf, type Row } from './definition.ts';
+import { CONFIG_TABLES } from './tables.ts';
+import { rowsWithTermsStarting } from './term-index.ts';
+import { wordsOf } from './words.ts';
+
+export const tableDescriptionSchema = z.object({
+  name: z.string(),
+  description: z.string(),
+  key: z.array(z.string()),
+  columns: z.array(z.object({ name: z.string(), required: z.boolean() })),
+  rowSchema: z.record(z.string(), z.unknown()).describe('The JSON Schema of a row.'),
+});
+
+export function describeTables(): Page<z.output<typeof tableDescriptionSchema>> {
+  const items = CONFIG_TABLES.map((table) => ({
+    name: table.name,
+    description: table.description,
+    key: [...table.key],
+    columns: columnsOf(table),
+    rowSchema: z.toJSONSchema(table.row, { io: 'input' }),
+  }));
+  return { items, next: null };
+}
+
+export function tableNamed(name: string): ConfigTable {
+  const table = CONFIG_TABLES.find((each) => each.name === name);
+  if (table) return table;
+  const names = CONFIG_TABLES.map((each) => each.name).join(', ');
+  throw new Problem(404, 'TABLE_NOT_FOUND', `There is no table ${name}. The tables are ${names}.`);
+}
+
+export async function listRows(config: Config, table: ConfigTable, { cursor, limit }: PageQuery): Promise<Page<Row>> {
+  const { items, next } = await takePage(config.stored(table).scan({ after: cursor, expected: limit + 1 }), limit);
+  return { items: items.map(({ row }) => row), next };
+}
+
+/** The rows that have a word starting with each word of the query. */
+export async function searchRows<R extends Row>(
+  config: Config,
+  table: ConfigTable<R>,
+  { q, cursor, limit }: PageQuery & { q: string },
+): Promise<Page<R>> {
+  const [first, ...others] = wordsOf(q);
+  if (!first) return { items: [], next: null };
+  return takePage(rowsWithTermsStarting(config.stored(table), [first, ...others], cursor), limit);
+}
+
+export async function exportCsv(config: Config, table: ConfigTable): Promise<string> {
+  return writeCsv(Object.keys(table.row.shape), await config.stored(table).rows());
+}

@@ -1,0 +1,40 @@
+import type { z } from 'zod';
+
+export type Row = Record<string, string | boolean | null>;
+
+/** All that storage, the API, import and export know of a configuration table. */
+export interface ConfigTable<R extends Row = Row> {
+  name: string;
+  description: string;
+  /** At most three columns. */
+  key: readonly string[];
+  row: z.ZodType<R> & { shape: Record<string, z.ZodType> };
+  /** What a row can be found by, besides its key. Stored rows must be imported again if this changes. */
+  terms?(row: R): string[];
+}
+
+export function defineTable<R extends Row>(
+  table: ConfigTable<R> & { key: readonly (keyof NoInfer<R> & string)[] },
+): ConfigTable<R> {
+  return table;
+}
+
+export interface Column {
+  name: string;
+  required: boolean;
+}
+
+export function columnsOf(table: ConfigTable): Column[] {
+  return Object.entries(table.row.shape).map(([name, schema]) => ({
+    name,
+    required: !schema.safeParse(undefined).success,
+  }));
+}
+
+export function keyValuesOf(table: ConfigTable, row: Row): string[] {
+  return table.key.map((column) => String(row[column]));
+}
+
+export function keyColumnsOf(table: ConfigTable, row: Row): Row {
+  return Object.fromEntries(table.key.map((column) => [column, row[column] ?? null]));
+}

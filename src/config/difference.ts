@@ -1,0 +1,43 @@
+import { isDeepStrictEqual } from 'node:util';
+import pMap from 'p-map';
+import type { Stored } from '../platform/storage/table.ts';
+import { keyColumnsOf, type Row } from './definition.ts';
+import type { Change } from './history.ts';
+import type { RowRecord, StoredTable } from './stored-table.ts';
+
+/** What each row should become, by row key. Null removes it. */
+export type Wanted = ReadonlyMap<string, Row | null>;
+
+export interface PlannedChange {
+  rowKey: string;
+  current: Stored<RowRecord<Row>> | undefined;
+  change: Change;
+}
+
+/** Up to here, reading rows one by one is cheaper than reading the range that holds them. */
+const MOST_READ_BY_KEY = 200;
+
+/** The changes that make the table as wanted. With `replace`, rows that are not named go too. */
+export async function differenceTo(store: StoredTable, wanted: Wanted, replace: boolean): Promise<PlannedChange[]> {
+  const stored = await storedRows(store, replace ? undefined : [...wanted.keys()]);
+  const rowKeys = new Set(replace ? [...wanted.keys(), ...stored.keys()] : wanted.keys());
+  return [...rowKeys].flatMap((rowKey): PlannedChange[] => {
+    const current = stored.get(rowKey);
+    const before = current?.value.row ?? null;
+    const after = wanted.get(rowKey) ?? null;
+    const either = after ?? before;
+    if (!either || isDeepStrictEqual(before, after)) return [];
+    const action = !before ? 'added' : after ? 'changed' : 'removed';
+    return [{ rowKey, current, change: { action, key: keyColumnsOf(store.definition, either), before, after } }];
+  });
+}
+
+async function storedRows(store: StoredTable, rowKeys?: string[]): Promise<Map<string, Stored<RowRecord<Row>>>> {
+  const rows =
+    rowKeys && rowKeys.length <= MOST_READ_BY_KEY
+      ? await pMap(rowKeys, (rowKey) => store.get(rowKey), { concurrency: 16 })
+      : store.scan(rowKeys && { after: rowKeys.sort()[0]?.slice(0, -1), before: `${rowKeys.at(-1)}!` });
+  const byKey = new Map<string, Stored<RowRecord<Row>>>();
+  for await (const stored of rows) if (stored) byKey.set(stored.row, stored);
+  return byKey;
+}

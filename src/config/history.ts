@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { actorSchema } from '../platform/auth.ts';
+import { type Page, type PageQuery, type Positioned, takePage } from '../platform/paging.ts';
+import { ascending, descending, keyOf } from '../platform/storage/keys.ts';
+import type { RecordFormat } from '../platform/storage/records.ts';
+import { save, type Write } from '../platform/storage/table.ts';
+import type { StoredTable } from './stored-table.ts';
+
+export const rowSchema = z.record(z.string(), z.union([z.string(), z.boolean(), z.null()])).meta({ id: 'ConfigRow' });
+
+export const changeSchema = z.object({
+  action: z.enum(['added', 'changed', 'removed']),
+  key: rowSchema,
+  before: rowSchema.nullable(),
+  after: rowSchema.nullable(),
+});
+
+const authorshipSchema = actorSchema.extend({ at: z.iso.datetime() });
+export const recordedChangeSchema = changeSchema.extend(authorshipSchema.shape);
+const changeSetSchema = authorshipSchema.extend({ number: z.int(), changes: z.array(changeSchema) });
+
+export type Change = z.output<typeof changeSchema>;
+export type Authorship = z.output<typeof authorshipSchema>;
+export type RecordedChange = z.output<typeof recordedChangeSchema>;
+type ChangeSet = z.output<typeof changeSetSchema>;
+
+const changeSetFormat: RecordFormat<ChangeSet> = { name: 'change set', version: 1, schema: changeSetSchema };
+const PREFIX = keyOf('history');
+
+export async function lastChangeSetNumber({ table, partition }: StoredTable): Promise<number> {
+  for await (const { value } of table.scan(changeSetFormat, partition, { prefix: PREFIX, expected: 1 })) {
+    return value.number;
+  }
+  return 0;
+}
+
+/** A number can be taken once only, so this row also makes the writers of a table take turns. */
+export function recordChangeSet(changeSet: ChangeSet): Write {
+  return save(changeSetFormat, PREFIX + keyOf(descending(changeSet.number)), changeSet);
+}
+
+/** Newest first. */
+export function listHistory(store: StoredTable, { cursor, limit }: PageQuery): Promise<Page<RecordedChange>> {
+  return takePage(changesAfter(store, cursor ?? ''), limit);
+}
+
+async function* changesAfter(store: StoredTable, cursor: string): AsyncIterable<Positioned<RecordedChange>> {
+  // A cursor may stand inside a change set. Cut short, it sorts just before that set's row.
+  const after = cursor.slice(0, cursor.lastIndexOf('!'));
+  const changeSets = store.table.scan(changeSetFormat, store.partition, { prefix: PREFIX, after, expected: 16 });
+  for await (const { row, value } of changeSets) {
+    const { at, by, via } = value;
+    for (const [index, change] of value.changes.entries()) {
+      const position = row + ascending(index);
+      if (position > cursor) yield { row: position, value: { at, by, via, ...change } };
+    }
+  }
+}

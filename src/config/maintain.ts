@@ -1,0 +1,84 @@
+import { z } from 'zod';
+import type { Actor } from '../platform/auth.ts';
+import { parseInput } from '../platform/http/bodies.ts';
+import { Problem } from '../platform/problem.ts';
+import { applyChanges, type ConfigServices } from './apply.ts';
+import { type ConfigTable, keyValuesOf, type Row } from './definition.ts';
+import { differenceTo, type Wanted } from './difference.ts';
+import { type Change, changeSchema } from './history.ts';
+import { readRows } from './import-rows.ts';
+
+const MOST_CHANGES_LISTED = 1000;
+
+export const outcomeSchema = z
+  .object({
+    table: z.string(),
+    dryRun: z.boolean(),
+    added: z.int(),
+    changed: z.int(),
+    removed: z.int(),
+    unchanged: z.int(),
+    ignoredColumns: z.array(z.string()),
+    changes: z.array(changeSchema).describe(`The first ${MOST_CHANGES_LISTED}.`),
+  })
+  .meta({ id: 'ConfigOutcome' });
+
+export type Outcome = z.output<typeof outcomeSchema>;
+
+interface Request {
+  dryRun: boolean;
+  actor: Actor;
+}
+
+export async function importFile(
+  services: ConfigServices,
+  table: ConfigTable,
+  file: Uint8Array,
+  request: Request & { replace: boolean },
+): Promise<Outcome> {
+  const { rows, ignoredColumns } = readRows(table, file);
+  const store = services.config.stored(table);
+  const wanted = new Map(rows.map((row) => [store.rowKeyOf(row), row]));
+  const outcome = await carryOut(services, table, wanted, request);
+  return { ...outcome, unchanged: rows.length - outcome.added - outcome.changed, ignoredColumns };
+}
+
+export async function deleteRow(
+  services: ConfigServices,
+  table: ConfigTable,
+  givenKey: unknown,
+  request: Request,
+): Promise<Outcome> {
+  const keyColumns = Object.entries(table.row.shape).filter(([column]) => table.key.includes(column));
+  const key = parseInput(z.strictObject(Object.fromEntries(keyColumns)), givenKey, 'query') as Row;
+  const wanted = new Map([[services.config.stored(table).rowKeyOf(key), null]]);
+  const outcome = await carryOut(services, table, wanted, { ...request, replace: false });
+  if (outcome.removed > 0) return outcome;
+  throw new Problem(
+    404,
+    'ROW_NOT_FOUND',
+    `${table.name} has no row with the key ${keyValuesOf(table, key).join(', ')}.`,
+  );
+}
+
+async function carryOut(
+  services: ConfigServices,
+  table: ConfigTable,
+  wanted: Wanted,
+  { dryRun, replace, actor }: Request & { replace: boolean },
+): Promise<Outcome> {
+  const changes = dryRun
+    ? (await differenceTo(services.config.stored(table), wanted, replace)).map(({ change }) => change)
+    : await applyChanges(services, table, { wanted, replace, actor });
+  const count = (action: Change['action']): number => changes.filter((change) => change.action === action).length;
+  return {
+    table: table.name,
+    dryRun,
+    added: count('added'),
+    changed: count('changed'),
+    removed: count('removed'),
+    unchanged: 0,
+    ignoredColumns: [],
+    changes: changes.slice(0, MOST_CHANGES_LISTED),
+  };
+}

@@ -1,0 +1,83 @@
+import {
+  type Account,
+  type Approver,
+  accountSchema,
+  approverSchema,
+  type EndUse,
+  type EndUseCluster,
+  endUseClusterSchema,
+  endUseSchema,
+  type PriceBracket,
+  type PricingSetting,
+  type Product,
+  priceBracketSchema,
+  pricingSettingSchema,
+  productSchema,
+} from '../rules/index.ts';
+import { type ConfigTable, defineTable } from './definition.ts';
+import { wordsOf } from './words.ts';
+
+export const accounts: ConfigTable<Account> = defineTable({
+  name: 'accounts',
+  description: 'Customers and final consignees.',
+  key: ['id'],
+  row: accountSchema,
+  terms: ({ name, prsCode }) => wordsOf(`${prsCode ?? ''} ${name}`),
+});
+
+export const products: ConfigTable<Product> = defineTable({
+  name: 'products',
+  description: 'What can be quoted, and who manages it.',
+  key: ['id'],
+  row: productSchema,
+});
+
+export function pricingTerm(product: string, region: string, currency: string): string {
+  return `${product} ${region} ${currency}`;
+}
+
+export const pricingSettings: ConfigTable<PricingSetting> = defineTable({
+  name: 'pricing-settings',
+  description: "A product's terms in a region, currency and market, for a period.",
+  key: ['id'],
+  row: pricingSettingSchema,
+  terms: ({ product, region, currency }) => [pricingTerm(product, region, currency)],
+});
+
+export const priceBrackets: ConfigTable<PriceBracket> = defineTable({
+  name: 'price-brackets',
+  description: 'The reference price and approval thresholds of a pricing setting, from an annual volume up.',
+  key: ['pricingSetting', 'fromVolume'],
+  row: priceBracketSchema,
+});
+
+export const endUses: ConfigTable<EndUse> = defineTable({
+  name: 'end-uses',
+  description: 'What an account uses a product, or a product hierarchy, for.',
+  key: ['account', 'matchType', 'matchValue'],
+  row: endUseSchema,
+});
+
+export const endUseClusters: ConfigTable<EndUseCluster> = defineTable({
+  name: 'end-use-clusters',
+  description: 'The market cluster of each end use.',
+  key: ['endUse'],
+  row: endUseClusterSchema,
+});
+
+export const approvers: ConfigTable<Approver> = defineTable({
+  name: 'approvers',
+  description: 'The sales director of a market cluster in a reporting region.',
+  key: ['marketCluster', 'reportingRegion'],
+  row: approverSchema,
+});
+
+export const CONFIG_TABLES: readonly ConfigTable[] = [
+  accounts,
+  products,
+  pricingSettings,
+  priceBrackets,
+  endUses,
+  endUseClusters,
+  approvers,
+];

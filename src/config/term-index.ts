@@ -1,0 +1,70 @@
+import { pMapIterable } from 'p-map';
+import { z } from 'zod';
+import type { Positioned } from '../platform/paging.ts';
+import { keyOf, keyStartingWith } from '../platform/storage/keys.ts';
+import { addPointers, type Pointer } from '../platform/storage/pointers.ts';
+import type { RecordFormat } from '../platform/storage/records.ts';
+import type { Row } from './definition.ts';
+import type { RowRecord, StoredTable } from './stored-table.ts';
+
+const entrySchema = z.object({ target: z.string(), term: z.string(), terms: z.array(z.string()), id: z.string() });
+type Entry = z.output<typeof entrySchema>;
+const entryFormat: RecordFormat<Entry> = { name: 'configuration index entry', version: 1, schema: entrySchema };
+
+export function termsOf<R extends Row>(store: StoredTable<R>, row: R): string[] {
+  return store.definition.terms?.(row) ?? [];
+}
+
+export function pointersOf<R extends Row>(store: StoredTable<R>, record: RowRecord<R>): (Pointer & { value: Entry })[] {
+  const target = store.rowKeyOf(record.row);
+  const terms = termsOf(store, record.row);
+  return terms.map((term) => ({
+    partition: partitionOf(store, term),
+    row: keyOf(term, target, record.indexedAs),
+    value: { target, term, terms, id: record.indexedAs },
+  }));
+}
+
+export function addToIndex(store: StoredTable, records: readonly RowRecord<Row>[]): Promise<void> {
+  const pointers = records.flatMap((record) => pointersOf(store, record));
+  return addPointers(store.index, entryFormat, pointers);
+}
+
+export async function rowsWithTerm<R extends Row>(store: StoredTable<R>, term: string): Promise<R[]> {
+  const entries = await store.index.list(entryFormat, partitionOf(store, term), { prefix: keyOf(term) });
+  const targets = new Set(entries.map(({ value }) => value.target));
+  const records = await Promise.all([...targets].map((target) => store.get(target)));
+  return records.flatMap((record) =>
+    record && termsOf(store, record.value.row).includes(term) ? [record.value.row] : [],
+  );
+}
+
+/** The rows that have, for each of the starts, a term that begins with it. */
+export function rowsWithTermsStarting<R extends Row>(
+  store: StoredTable<R>,
+  starts: readonly [string, ...string[]],
+  after: string | undefined,
+): AsyncIterable<Positioned<R>> {
+  const [leading] = starts;
+  const matches = ({ term, terms }: Entry): boolean =>
+    // Several terms of a row may begin alike. It counts at the first of them only.
+    term === terms.find((each) => each.startsWith(leading)) &&
+    starts.every((start) => terms.some((each) => each.startsWith(start)));
+  const entries = store.index.scan(entryFormat, partitionOf(store, leading), {
+    prefix: keyStartingWith(leading),
+    after,
+  });
+  return pMapIterable(
+    entries,
+    async ({ row, value: entry }) => {
+      const record = matches(entry) ? await store.get(entry.target) : undefined;
+      return { row, value: record?.value.indexedAs === entry.id ? record.value.row : undefined };
+    },
+    { concurrency: 16 },
+  );
+}
+
+/** Split by first letter, so that a large import is not held to the rate of one partition. */
+function partitionOf(store: StoredTable, term: string): string {
+  return keyOf(store.definition.name, term.charAt(0));
+}

@@ -1,0 +1,67 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdir } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { createInterface } from 'node:readline';
+
+const ACCOUNT = 'devstoreaccount1';
+/** Azurite's fixed and published key. */
+const KEY = 'Eby8vdM02xNOcqFlqUwJPLlmEtlCDXJ1OUzFT50uSRZ6IFsuFq2UVErCz4I6tq/K1SZFPTOtr/KBHBeksoGMGw==';
+const SERVICES = ['blob', 'queue', 'table'];
+
+// Runs ahead of Azurite in its process. However its parent ends, it saves and stops instead of living on as an orphan.
+const STOP_WITH_PARENT = `
+  for (const output of [process.stdout, process.stderr]) output.on('error', () => {});
+  process.once('disconnect', () => {
+    if (!process.emit('SIGTERM')) process.exit();
+    setTimeout(() => process.exit(), 30000).unref();
+  });`;
+
+export interface Azurite {
+  connectionString: string;
+  /** Settles when its process has ended, for whatever reason. */
+  ended: Promise<unknown>;
+  /** Waits until it has saved. */
+  stop(): Promise<void>;
+}
+
+/** Starts Azurite as a process of its own, on free ports. Without a folder it keeps its data in memory. */
+export async function startAzurite(folder?: string): Promise<Azurite> {
+  if (folder) await mkdir(folder, { recursive: true });
+  const child = spawn(
+    process.execPath,
+    [
+      ...['--import', `data:text/javascript,${encodeURIComponent(STOP_WITH_PARENT)}`],
+      createRequire(import.meta.url).resolve('azurite/dist/src/azurite.js'),
+      ...SERVICES.flatMap((service) => [`--${service}Host`, '127.0.0.1', `--${service}Port`, '0']),
+      ...SERVICES.flatMap((service) => [`--${service}KeepAliveTimeout`, '120']),
+      ...(folder ? ['--location', folder] : ['--inMemoryPersistence']),
+      ...['--silent', '--disableTelemetry', '--skipApiVersionCheck'],
+    ],
+    // Detached, so that Ctrl-C does not stop it while the app is still writing.
+    { stdio: ['ignore', 'pipe', 'inherit', 'ipc'], detached: true, windowsHide: true },
+  );
+  const ended = once(child, 'exit');
+  const endpoints = await Promise.race([endpointsFrom(child.stdout), ended.then(() => undefined)]);
+  if (!endpoints) throw new Error('Azurite stopped while starting; its own message is above.');
+  return {
+    connectionString: `DefaultEndpointsProtocol=http;AccountName=${ACCOUNT};AccountKey=${KEY};${endpoints.join(';')}`,
+    ended,
+    async stop() {
+      if (child.connected) child.disconnect();
+      await ended;
+    },
+  };
+}
+
+function endpointsFrom(output: NodeJS.ReadableStream | null): Promise<string[]> {
+  const endpoints: string[] = [];
+  return new Promise((resolve, reject) => {
+    if (!output) return reject(new Error("Azurite's output cannot be read"));
+    createInterface(output).on('line', (line) => {
+      const [, service, url] = /Azurite (\w+) service is successfully listening at (\S+)/.exec(line) ?? [];
+      if (url) endpoints.push(`${service}Endpoint=${url}/${ACCOUNT}`);
+      if (endpoints.length === SERVICES.length) resolve(endpoints);
+    });
+  });
+}

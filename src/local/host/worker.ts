@@ -1,0 +1,63 @@
+import { randomUUID } from 'node:crypto';
+import Module, { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import type { Binding, Callback, CoreApi, FunctionMetadata, HostLog, ProgrammingModel, TypedData } from './core-api.ts';
+
+export interface HostedFunction {
+  name: string;
+  trigger: Binding;
+  invoke(input: TypedData, triggerMetadata?: Record<string, TypedData>): Promise<TypedData | undefined>;
+}
+
+const log: HostLog = (_level, _category, message) => console.log(message);
+
+/** Loads the deployed bundle as Azure's Node worker does, and answers the functions that it registers. */
+export async function loadBundle(bundle: string, hookData: Record<string, unknown>): Promise<HostedFunction[]> {
+  const registered: { metadata: FunctionMetadata; callback: Callback }[] = [];
+  const startHooks: Callback[] = [];
+  let model: ProgrammingModel | undefined;
+  requireWithCore(bundle, {
+    setProgrammingModel: (given) => {
+      model = given;
+    },
+    registerFunction: (metadata, callback) => registered.push({ metadata, callback }),
+    registerHook: (name, callback) => {
+      if (name !== 'appStart') throw new Error(`The local host does not run ${name} hooks`);
+      startHooks.push(callback);
+    },
+    log,
+  });
+  for (const hook of startHooks) await hook({ hookData, appHookData: hookData, functionAppDirectory: dirname(bundle) });
+  const library = model;
+  if (!library) throw new Error(`${bundle} registers no functions`);
+  return registered.map(({ metadata, callback }) => hosted(library, metadata, callback));
+}
+
+function requireWithCore(bundle: string, core: CoreApi): void {
+  const original = Module.prototype.require;
+  Module.prototype.require = new Proxy(original, {
+    apply: (target, self, args) => (args[0] === '@azure/functions-core' ? core : Reflect.apply(target, self, args)),
+  });
+  try {
+    createRequire(import.meta.url)(bundle);
+  } finally {
+    Module.prototype.require = original;
+  }
+}
+
+function hosted(library: ProgrammingModel, metadata: FunctionMetadata, callback: Callback): HostedFunction {
+  const found = Object.entries(metadata.bindings).find(([, { type }]) => type.endsWith('Trigger'));
+  if (!found) throw new Error(`The function ${metadata.name} has no trigger`);
+  const [name, trigger] = found;
+  return {
+    name: metadata.name,
+    trigger,
+    async invoke(data, triggerMetadata = {}) {
+      const request = { inputData: [{ name, data }], triggerMetadata };
+      const invocation = library.getInvocationModel({ invocationId: randomUUID(), metadata, request, log });
+      const { context, inputs } = await invocation.getArguments();
+      const result = await invocation.invokeFunction(context, inputs, callback);
+      return (await invocation.getResponse(context, result)).returnValue ?? undefined;
+    },
+  };
+}

@@ -1,0 +1,55 @@
+import { createPrivateKey, createPublicKey, generateKeyPairSync, type KeyObject } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { calculateJwkThumbprint, exportJWK, SignJWT } from 'jose';
+import { z } from 'zod';
+import { ROLES } from '../platform/auth.ts';
+import { parseInput } from '../platform/http/bodies.ts';
+import { text } from '../rules/index.ts';
+import { json, type LocalServer } from './server.ts';
+
+const ISSUER = 'urn:quote-to-ship:local-issuer';
+const AUDIENCE = 'api://quote-to-ship';
+
+const tokenQuery = z.strictObject({ user: text(), roles: z.string().optional() });
+
+export interface Issuer {
+  /** The settings that make the app trust this issuer. */
+  settings: Record<string, string>;
+  tokenFor(user: string, roles: readonly string[]): Promise<string>;
+}
+
+/** Stands in for Microsoft Entra ID. Its key is kept in the data folder, so that tokens outlive a restart. */
+export async function startIssuer(server: LocalServer, dataDir: string): Promise<Issuer> {
+  const key = await signingKey(join(dataDir, 'issuer-key.pem'));
+  const publicKey = await exportJWK(createPublicKey(key));
+  const header = { alg: 'RS256', kid: await calculateJwkThumbprint(publicKey) };
+  const tokenFor: Issuer['tokenFor'] = (user, roles) =>
+    new SignJWT({ preferred_username: user, roles })
+      .setProtectedHeader(header)
+      .setIssuer(ISSUER)
+      .setAudience(AUDIENCE)
+      .setSubject(user)
+      .setIssuedAt()
+      .setExpirationTime('12h')
+      .sign(key);
+
+  server.use(async ({ method, url }) => {
+    if (method !== 'GET') return undefined;
+    if (url.pathname === '/local/keys') return json({ keys: [{ ...publicKey, ...header, use: 'sig' }] });
+    if (url.pathname !== '/local/token') return undefined;
+    const { user, roles } = parseInput(tokenQuery, Object.fromEntries(url.searchParams), 'query');
+    const body = await tokenFor(user, roles?.split(/\s*,\s*/).filter(Boolean) ?? ROLES);
+    return { status: 200, headers: { 'Content-Type': 'text/plain' }, body };
+  });
+  const settings = { AUTH_ISSUER: ISSUER, AUTH_AUDIENCE: AUDIENCE, AUTH_JWKS_URL: `${server.url}/local/keys` };
+  return { settings, tokenFor };
+}
+
+async function signingKey(file: string): Promise<KeyObject> {
+  if (existsSync(file)) return createPrivateKey(await readFile(file));
+  const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
+  await writeFile(file, privateKey.export({ type: 'pkcs8', format: 'pem' }), { mode: 0o600 });
+  return privateKey;
+}

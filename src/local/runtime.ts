@@ -1,0 +1,81 @@
+import { existsSync } from 'node:fs';
+import { rm, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { startAzurite } from './azurite.ts';
+import { startCoreTools } from './core-tools.ts';
+import { claimDataDir } from './data-dir.ts';
+import { startHost } from './host/host.ts';
+import { startIssuer } from './issuer.ts';
+import { movableClock } from './movable-clock.ts';
+import { loadSamples } from './samples.ts';
+import { listen } from './server.ts';
+import { stopRequested } from './stop-requested.ts';
+import { welcome } from './welcome.ts';
+
+export interface RuntimeOptions {
+  port: number;
+  dataDir: string;
+  empty: boolean;
+  coreTools: boolean;
+}
+
+/** What has been started: how to stop each part, and the parts that can end by themselves. */
+interface Running {
+  stops: (() => Promise<void>)[];
+  endings: Promise<string>[];
+}
+
+/** Runs the app in `appFolder` with all that it needs, until it is told to stop. */
+export async function runLocally(appFolder: string, options: RuntimeOptions): Promise<void> {
+  const stopping = stopRequested();
+  const running: Running = { stops: [], endings: [] };
+  try {
+    console.log(await start(appFolder, options, running));
+    const ended = await Promise.race([stopping, ...running.endings]);
+    if (ended) throw new Error(`${ended} stopped unexpectedly.`);
+  } finally {
+    for (const stop of running.stops.reverse()) await stop();
+  }
+}
+
+async function start(appFolder: string, options: RuntimeOptions, { stops, endings }: Running): Promise<string> {
+  const dataDir = resolve(options.dataDir);
+  stops.push(await claimDataDir(dataDir));
+  const server = await listen(options.coreTools ? 0 : options.port);
+  stops.push(server.close);
+
+  // A file, so that a start that fails half-way still loads the samples the next time.
+  const samplesDue = join(dataDir, 'samples-due');
+  const hasOwnStore = !process.env.AzureWebJobsStorage && !process.env.AzureWebJobsStorage__accountName;
+  if (hasOwnStore) {
+    const store = join(dataDir, 'azurite');
+    if (!existsSync(store) && !options.empty) await writeFile(samplesDue, '');
+    const azurite = await startAzurite(store);
+    // Stopped after the server, so that the requests under way can finish.
+    stops.splice(-1, 0, azurite.stop);
+    endings.push(azurite.ended.then(() => 'Azurite'));
+    process.env.AzureWebJobsStorage = azurite.connectionString;
+  }
+
+  const hasOwnIssuer = !process.env.AUTH_JWKS_URL && !process.env.AUTH_ISSUER && !process.env.AUTH_AUDIENCE;
+  const issuer = await startIssuer(server, dataDir);
+  const defaults = { ...issuer.settings, FUNCTIONS_WORKER_RUNTIME: 'node', AZURE_FUNCTIONS_ENVIRONMENT: 'Development' };
+  for (const [name, value] of Object.entries(defaults)) process.env[name] ||= value;
+
+  let appUrl = server.url;
+  if (options.coreTools) {
+    const coreTools = startCoreTools(appFolder, options.port);
+    stops.push(coreTools.stop);
+    endings.push(coreTools.ended.then(() => 'Core Tools'));
+    await coreTools.ready;
+    appUrl = coreTools.url;
+  } else {
+    await startHost(appFolder, server, movableClock(server));
+  }
+
+  if (hasOwnStore && hasOwnIssuer && !options.empty && existsSync(samplesDue)) {
+    await loadSamples(appFolder, appUrl, await issuer.tokenFor('samples', ['config.write']));
+    await rm(samplesDue);
+  }
+  return welcome(appUrl, server.url, appFolder);
+}

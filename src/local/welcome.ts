@@ -1,0 +1,22 @@
+import { join } from 'node:path';
+
+/** What to try next, ready to paste into a POSIX shell in any folder. */
+export function welcome(appUrl: string, localUrl: string, appFolder: string): string {
+  const post = (path: string, sample: string): string =>
+    `curl -s ${appUrl}/api/${path} -H "Authorization: Bearer $TOKEN" -H 'Content-Type: application/json' -w '\\n' --data-binary @${quoted(join(appFolder, 'samples', sample))}`;
+  return `
+Quote to Ship is ready at ${appUrl}
+
+In another terminal, get a token, then price and validate a clean quote and one full of faults:
+
+  TOKEN=$(curl -s '${localUrl}/local/token?user=sales@example.com')
+  ${post('quotes/validate', 'quotes/clean.json')}
+  ${post('quotes/validate', 'quotes/faulty.json')}
+
+The API is described at ${appUrl}/api/openapi.json. Ctrl-C stops.
+`;
+}
+
+function quoted(word: string): string {
+  return /^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

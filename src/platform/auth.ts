@@ -1,0 +1,106 @@
+import { createRemoteJWKSet, errors, jwtVerify } from 'jose';
+import { z } from 'zod';
+import { Problem, unavailable } from './problem.ts';
+import type { Settings } from './settings.ts';
+
+export const ROLES = [
+  'quotes.write',
+  'quotes.approve',
+  'config.write',
+  'batches.write',
+  'batches.activate',
+  'deliveries.write',
+  'orders.write',
+  'recipes.write',
+  'pricing.write',
+  'ops',
+  'act-as',
+] as const;
+
+export type Role = (typeof ROLES)[number];
+
+export const actorSchema = z.object({
+  by: z.string().describe('The person or system that acted.'),
+  via: z.string().nullable().describe('The system that called on their behalf, if any.'),
+});
+
+export type Actor = z.output<typeof actorSchema>;
+
+/** Answers who is calling, provided that they hold one of the roles. */
+export type Authorize = (headers: Headers, anyOf: readonly Role[]) => Promise<Actor>;
+
+const name = z.string().min(1).optional();
+const claimsSchema = z.object({
+  preferred_username: name,
+  upn: name,
+  azp: name,
+  appid: name,
+  sub: z.string().min(1),
+  scp: name,
+  roles: z.array(z.string()).default([]),
+});
+type Claims = z.output<typeof claimsSchema>;
+
+export function createAuthorizer(settings: Settings): Authorize {
+  const keys = createRemoteJWKSet(new URL(settings.AUTH_JWKS_URL));
+  const checks = {
+    issuer: settings.AUTH_ISSUER,
+    audience: settings.AUTH_AUDIENCE,
+    algorithms: ['RS256'],
+    requiredClaims: ['exp'],
+  };
+  return async (headers, anyOf) => {
+    const token = /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
+    if (!token) throw unauthorized('TOKEN_REQUIRED', 'Send a token in the header "Authorization: Bearer <token>".');
+    const { payload } = await jwtVerify(token, keys, checks).catch((error: unknown) => {
+      throw refusalOf(error);
+    });
+    const claims = claimsSchema.safeParse(payload).data;
+    if (!claims) throw unauthorized('TOKEN_INVALID', 'The token needs a subject, and its roles must be a list.');
+    if (!anyOf.some((role) => claims.roles.includes(role))) {
+      throw new Problem(
+        403,
+        'ROLE_REQUIRED',
+        `This needs the role ${anyOf.join(' or ')}. Ask an administrator for it.`,
+      );
+    }
+    return actorOf(claims, headers.get('x-acting-user'));
+  };
+}
+
+function actorOf(claims: Claims, actingUser: string | null): Actor {
+  // A token with scopes is a person's: its client id would give every user of that client the same name.
+  const system = claims.scp ? undefined : (claims.azp ?? claims.appid);
+  const holder = claims.preferred_username ?? claims.upn ?? system ?? claims.sub;
+  if (actingUser === null) return { by: holder, via: null };
+  if (!claims.roles.includes('act-as')) {
+    throw new Problem(403, 'ROLE_REQUIRED', 'X-Acting-User needs the role act-as. Ask for it, or drop the header.');
+  }
+  if (actingUser.length === 0 || actingUser.length > 255) {
+    throw new Problem(
+      400,
+      'INVALID_REQUEST',
+      "X-Acting-User must hold the person's sign-in name: 1 to 255 characters.",
+    );
+  }
+  return { by: actingUser, via: holder };
+}
+
+function refusalOf(error: unknown): Problem {
+  if (error instanceof errors.JWTExpired) return unauthorized('TOKEN_EXPIRED', 'The token has expired. Get a new one.');
+  const isKeyFetchFault =
+    !(error instanceof errors.JOSEError) ||
+    error instanceof errors.JWKSTimeout ||
+    error instanceof errors.JWKSInvalid ||
+    error.code === errors.JOSEError.code;
+  if (isKeyFetchFault) {
+    return unavailable('ISSUER_UNAVAILABLE', "The token issuer's keys could not be read. Try again shortly.", error);
+  }
+  const cause =
+    error instanceof errors.JWTClaimValidationFailed ? `its "${error.claim}" claim` : 'its form or signature';
+  return unauthorized('TOKEN_INVALID', `The token was refused for ${cause}. Get one for this API from its issuer.`);
+}
+
+function unauthorized(code: string, detail: string): Problem {
+  return new Problem(401, code, detail, { headers: { 'WWW-Authenticate': 'Bearer' } });
+}

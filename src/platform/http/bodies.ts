@@ -1,0 +1,92 @@
+import type { HttpRequest } from '@azure/functions';
+import type { z } from 'zod';
+import { parseJson } from '../json.ts';
+import { faultsOf, Problem } from '../problem.ts';
+
+const MEGABYTE = 1024 * 1024;
+const LARGEST_JSON_MB = 1;
+const LARGEST_FILE_MB = 50;
+
+/** How a route reads its body, and how the OpenAPI document describes it. */
+export interface Body<Value> {
+  /** By media type. No schema means a file. */
+  content: Record<string, z.ZodType | null>;
+  optional?: boolean;
+  read(request: HttpRequest): Promise<Value>;
+}
+
+interface JsonOptions {
+  /** A look at the raw value before the schema, so that an overlong list is refused without being checked. */
+  limit?(value: unknown): void;
+  /** No body at all then reads as `{}`. */
+  optional?: boolean;
+}
+
+export function jsonBody<Value>(schema: z.ZodType<Value>, { limit, optional }: JsonOptions = {}): Body<Value> {
+  return {
+    content: { 'application/json': schema },
+    optional,
+    async read(request) {
+      const bytes = await readBytes(request, LARGEST_JSON_MB);
+      if (optional && bytes.length === 0) return parseInput(schema, {}, 'body');
+      if (bytes.length > 0 && !isJson(request)) {
+        throw new Problem(
+          415,
+          'UNSUPPORTED_MEDIA_TYPE',
+          'Send JSON, with the header "Content-Type: application/json".',
+        );
+      }
+      const value = parseJson(bytes);
+      limit?.(value);
+      return parseInput(schema, value, 'body');
+    },
+  };
+}
+
+/** The bytes as they came: what they are is for the reader to tell from their content. */
+export function fileBody(content: Body<unknown>['content']): Body<Uint8Array> {
+  return {
+    content,
+    read(request) {
+      if (mediaTypeOf(request).startsWith('multipart/')) {
+        const detail = 'Send the file itself as the body, not a form: with curl, --data-binary @FILE.';
+        throw new Problem(415, 'UNSUPPORTED_MEDIA_TYPE', detail);
+      }
+      return readBytes(request, isJson(request) ? LARGEST_JSON_MB : LARGEST_FILE_MB);
+    },
+  };
+}
+
+export function parseInput<Value>(schema: z.ZodType<Value>, value: unknown, part: string): Value {
+  const parsed = schema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  const errors = faultsOf(parsed.error);
+  throw new Problem(400, 'INVALID_REQUEST', `The ${part} is not as expected. Correct what "errors" lists.`, { errors });
+}
+
+async function readBytes(request: HttpRequest, megabytes: number): Promise<Uint8Array> {
+  const fits = (bytes: number): void => {
+    if (bytes <= megabytes * MEGABYTE) return;
+    throw new Problem(
+      413,
+      'BODY_TOO_LARGE',
+      `The body has ${bytes} bytes; the limit is ${megabytes} MB. Send less at once.`,
+    );
+  };
+  fits(Number(request.headers.get('content-length')) || 0);
+  const bytes = new Uint8Array(await request.arrayBuffer());
+  fits(bytes.length);
+  // The Functions host drops a body that comes without a length.
+  if (bytes.length === 0 && request.headers.has('transfer-encoding') && request.headers.has('content-type')) {
+    throw new Problem(411, 'LENGTH_REQUIRED', 'No body arrived. Send it with Content-Length, not in chunks.');
+  }
+  return bytes;
+}
+
+function mediaTypeOf(request: HttpRequest): string {
+  return (request.headers.get('content-type') ?? '').replace(/;.*/, '').trim().toLowerCase();
+}
+
+function isJson(request: HttpRequest): boolean {
+  return /^application\/(.+\+)?json$/.test(mediaTypeOf(request));
+}

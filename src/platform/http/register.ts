@@ -1,0 +1,52 @@
+import { app, type HttpHandler, type HttpRequest, type HttpResponseInit } from '@azure/functions';
+import { logFor } from '../log.ts';
+import { Problem } from '../problem.ts';
+import { correlationIdFrom, problemResponse, standardHeaders } from './responses.ts';
+import type { Invocation, Route, RouteContract } from './route.ts';
+
+/** Makes one Azure function of each route. They are anonymous to the host, because each checks its own token. */
+export function registerRoutes<Services>(routes: readonly Route<Services>[], services: Services): void {
+  for (const route of routes) {
+    app.http(route.name, {
+      route: route.path,
+      methods: [route.method],
+      authLevel: 'anonymous',
+      handler: handlerFor((request, invocation) => route.answer(request, invocation, services)),
+    });
+  }
+  // Its name sorts last, so Azure tries it last.
+  app.http('zzUnknownRoute', {
+    route: '{*path}',
+    methods: ['GET', 'HEAD', 'PUT', 'POST', 'PATCH', 'DELETE', 'OPTIONS'],
+    authLevel: 'anonymous',
+    handler: handlerFor((request) => Promise.reject(unknownRoute(request, routes))),
+  });
+}
+
+function handlerFor(answer: (request: HttpRequest, invocation: Invocation) => Promise<HttpResponseInit>): HttpHandler {
+  return async (request, context) => {
+    const started = performance.now();
+    const correlationId = correlationIdFrom(request.headers.get('x-correlation-id'));
+    const log = logFor(context, correlationId);
+    let code: string | undefined;
+    const response = await answer(request, { log, correlationId }).catch((error: unknown) => {
+      if (error instanceof Problem) code = error.code;
+      if (!(error instanceof Problem) || error.status >= 500) log.error('request failed', { error });
+      return problemResponse(error, correlationId);
+    });
+    const { method, url } = request;
+    const milliseconds = Math.round(performance.now() - started);
+    log.info('request', { method, path: new URL(url).pathname, status: response.status, code, milliseconds });
+    return { ...response, headers: { ...standardHeaders(correlationId), ...response.headers } };
+  };
+}
+
+function unknownRoute({ method, params }: HttpRequest, routes: readonly RouteContract[]): Problem {
+  const path = params.path ?? '';
+  const allowed = routes
+    .filter((route) => new RegExp(`^${route.path.replace(/\{\w+\}/g, '[^/]+')}/?$`, 'i').test(path))
+    .map((route) => route.method);
+  if (allowed.length === 0) return new Problem(404, 'NOT_FOUND', 'No such route. GET /api/openapi.json lists them.');
+  const Allow = [...new Set(allowed)].join(', ');
+  return new Problem(405, 'METHOD_NOT_ALLOWED', `This route takes ${Allow}, not ${method}.`, { headers: { Allow } });
+}

@@ -1,0 +1,98 @@
+import type { HttpRequest, HttpResponseInit } from '@azure/functions';
+import { z } from 'zod';
+import type { Actor, Authorize, Role } from '../auth.ts';
+import type { Log } from '../log.ts';
+import { type Body, parseInput } from './bodies.ts';
+
+export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE' | 'OPTIONS';
+
+/** What the OpenAPI document needs to know of a route. */
+export interface RouteContract {
+  /** The Azure function's name. Azure tries routes in the alphabetical order of these names. */
+  name: string;
+  method: Method;
+  /** Under /api, with `{name}` for a parameter. */
+  path: string;
+  summary: string;
+  /** Any one of these admits the caller. */
+  roles: readonly [Role, ...Role[]] | 'open';
+  params?: z.ZodType;
+  query?: z.ZodType;
+  /** Request headers that the route heeds, each with its description. */
+  headers?: Record<string, string>;
+  body?: Body<unknown>;
+  response: z.ZodType;
+  /** The statuses of success; the first is the usual one. */
+  statuses?: readonly [number, ...number[]];
+  /** The media types of files that it can answer with instead of JSON. */
+  downloads?: readonly string[];
+  /** The statuses of refusals beyond those that every route has. */
+  refusals?: readonly number[];
+}
+
+export interface Invocation {
+  log: Log;
+  correlationId: string;
+}
+
+interface Call<Params, Query, Content> extends Invocation {
+  params: Params;
+  query: Query;
+  body: Content;
+  headers: Headers;
+  actor: Actor;
+}
+
+/** An answer that needs more than the usual status and a JSON body. */
+export class Reply<Result> {
+  constructor(readonly init: Omit<HttpResponseInit, 'jsonBody'> & { jsonBody?: Result }) {}
+}
+
+export function download(fileName: string, mediaType: string, body: string | Uint8Array): Reply<never> {
+  const headers = { 'Content-Type': mediaType, 'Content-Disposition': `attachment; filename="${fileName}"` };
+  return new Reply({ headers, body });
+}
+
+export interface RouteDefinition<Services, Params, Query, Content, Result> extends RouteContract {
+  params?: z.ZodType<Params>;
+  query?: z.ZodType<Query>;
+  body?: Body<Content>;
+  response: z.ZodType<Result>;
+  handle(call: Call<Params, Query, Content>, services: Services): Promise<NoInfer<Result> | Reply<NoInfer<Result>>>;
+}
+
+export interface Route<Services> extends RouteContract {
+  answer(request: HttpRequest, invocation: Invocation, services: Services): Promise<HttpResponseInit>;
+}
+
+export const dryRunFlag = z.stringbool().default(false).describe('Answer with what would change, and change nothing.');
+
+const NOTHING = z.strictObject({});
+const ANONYMOUS: Actor = { by: 'anonymous', via: null };
+
+export function defineRoute<Services extends { authorize: Authorize }, Params, Query, Content, Result>(
+  definition: RouteDefinition<Services, Params, Query, Content, Result>,
+): Route<Services> {
+  const { roles, params = NOTHING, query = NOTHING, body, statuses } = definition;
+  return {
+    ...definition,
+    async answer(request, invocation, services) {
+      const { headers } = request;
+      const actor = roles === 'open' ? ANONYMOUS : await services.authorize(headers, roles);
+      const input = {
+        params: parseInput<unknown>(params, pathParameters(request), 'path'),
+        query: parseInput<unknown>(query, Object.fromEntries(request.query), 'query'),
+        body: await body?.read(request),
+      };
+      // A part that the route does not declare has the type unknown, which fits what stands in for it.
+      const call = { ...invocation, ...input, headers, actor } as Call<Params, Query, Content>;
+      const result = await definition.handle(call, services);
+      return { status: statuses?.[0] ?? 200, ...(result instanceof Reply ? result.init : { jsonBody: result }) };
+    },
+  };
+}
+
+/** The host decodes all of a path but its escaped slashes. */
+function pathParameters({ params }: HttpRequest): Record<string, string> {
+  return Object.fromEntries(Object.entries(params).map(([name, value]) => [name, value.replace(/%2f/gi, '/')]));
+}

@@ -1,0 +1,26 @@
+import type { InvocationContext } from '@azure/functions';
+
+type Fields = Record<string, unknown>;
+
+export interface Log {
+  info(event: string, fields?: Fields): void;
+  warn(event: string, fields?: Fields): void;
+  error(event: string, fields?: Fields): void;
+}
+
+/** One JSON object a line, so that no user's text can forge a line of its own. */
+export function logFor(context: InvocationContext, correlationId: string): Log {
+  const writer =
+    (level: keyof Log) =>
+    (event: string, fields?: Fields): void =>
+      context[level](
+        JSON.stringify({ level, event, function: context.functionName, correlationId, ...fields }, errors),
+      );
+  return { info: writer('info'), warn: writer('warn'), error: writer('error') };
+}
+
+/** SDK errors carry their whole request, signatures included, so only the stack and the cause are kept. */
+function errors(_key: string, value: unknown): unknown {
+  if (!(value instanceof Error)) return value;
+  return { stack: value.stack?.replace(/\bsig=[^&\s"']+/g, 'sig=hidden'), cause: value.cause };
+}

@@ -1,0 +1,157 @@
+import { odata, type TableClient, type TableEntityResult, type TransactionAction } from '@azure/data-tables';
+import { Conflict, inTime, statusOf, storageFault } from './faults.ts';
+import { isKey } from './keys.ts';
+import { fromProperties, type Properties, type RecordFormat, requestBytes, toProperties } from './records.ts';
+
+export const MOST_WRITES: number = 100;
+const MOST_TRANSACTION_BYTES = 4 * 1024 * 1024;
+const LARGEST_PAGE = 1000;
+
+export interface Stored<Value> {
+  row: string;
+  value: Value;
+  etag: string;
+  /** By the storage service's clock. */
+  writtenAt: Date;
+}
+
+export interface RowRange {
+  prefix?: string;
+  after?: string | undefined;
+  before?: string | undefined;
+  /** How many rows the caller expects to need, so that a request fetches no more. */
+  expected?: number;
+}
+
+export type Write =
+  | { action: 'create' | 'upsert'; row: string; properties: Properties }
+  | { action: 'update'; row: string; properties: Properties; etag: string }
+  | { action: 'delete'; row: string };
+
+/** Creates the row, or with an ETag replaces it. Either way a Conflict if someone else wrote first. */
+export function save<Value>(format: RecordFormat<Value>, row: string, value: Value, etag?: string): Write {
+  const properties = toProperties(format, value);
+  return etag === undefined ? { action: 'create', row, properties } : { action: 'update', row, properties, etag };
+}
+
+/** Only for rows whose key settles their content, so that no update can be lost. */
+export function ensure<Value>(format: RecordFormat<Value>, row: string, value: Value): Write {
+  return { action: 'upsert', row, properties: toProperties(format, value) };
+}
+
+export function remove(row: string): Write {
+  return { action: 'delete', row };
+}
+
+/** One storage table, made on its first write. There is no way to query across partitions. */
+export class Table {
+  constructor(private readonly client: TableClient) {}
+
+  async get<Value>(format: RecordFormat<Value>, partition: string, row: string): Promise<Stored<Value> | undefined> {
+    const entity = await this.client.getEntity(partition, row, inTime()).catch(absentOrFault);
+    return entity && stored(format, entity);
+  }
+
+  async *scan<Value>(
+    format: RecordFormat<Value>,
+    partition: string,
+    range: RowRange = {},
+  ): AsyncIterable<Stored<Value>> {
+    const queryOptions = { filter: filterFor(partition, range) };
+    let maxPageSize = Math.min(range.expected ?? LARGEST_PAGE, LARGEST_PAGE);
+    let continuationToken: string | undefined;
+    do {
+      const pages = this.client.listEntities({ queryOptions, ...inTime() }).byPage({ maxPageSize, continuationToken });
+      const page = await pages.next().catch(absentOrFault);
+      if (!page || page.done) return;
+      for (const entity of page.value) yield stored(format, entity);
+      // A page can be empty and still have a successor.
+      continuationToken = page.value.continuationToken;
+      maxPageSize = Math.min(maxPageSize * 4, LARGEST_PAGE);
+    } while (continuationToken);
+  }
+
+  async list<Value>(format: RecordFormat<Value>, partition: string, range?: RowRange): Promise<Stored<Value>[]> {
+    const rows: Stored<Value>[] = [];
+    for await (const row of this.scan(format, partition, range)) rows.push(row);
+    return rows;
+  }
+
+  /** Applies all of the writes or none. Answers the new ETag of the first. */
+  async commit(partition: string, writes: readonly Write[]): Promise<string> {
+    assertWithinLimits(partition, writes);
+    try {
+      return await this.send(partition, writes).catch(async (error: unknown) => {
+        if (!isMissingTable(error)) throw error;
+        await this.client.createTable(inTime());
+        return this.send(partition, writes);
+      });
+    } catch (error) {
+      const isConflict = [404, 409, 412].includes(statusOf(error) ?? 0);
+      throw isConflict ? new Conflict('Another writer came first', { cause: error }) : storageFault(error);
+    }
+  }
+
+  private async send(partitionKey: string, writes: readonly Write[]): Promise<string> {
+    const [write] = writes;
+    if (!write || writes.length > 1) {
+      const actions = writes.map((each) => transactionAction(partitionKey, each));
+      const { subResponses } = await this.client.submitTransaction(actions, inTime());
+      // The SDK throws only where it can find an error body in the answer.
+      const refused = subResponses.find(({ status }) => status >= 300);
+      if (refused) throw Object.assign(new Error('A transaction was refused'), { statusCode: refused.status });
+      return subResponses[0]?.etag?.trim() ?? '';
+    }
+    if (write.action === 'delete') {
+      await this.client.deleteEntity(partitionKey, write.row, inTime());
+      return '';
+    }
+    const entity = { partitionKey, rowKey: write.row, ...write.properties };
+    const { etag } = await (write.action === 'update'
+      ? this.client.updateEntity(entity, 'Replace', { etag: write.etag, ...inTime() })
+      : write.action === 'create'
+        ? this.client.createEntity(entity, inTime())
+        : this.client.upsertEntity(entity, 'Replace', inTime()));
+    return etag ?? '';
+  }
+}
+
+function transactionAction(partitionKey: string, write: Write): TransactionAction {
+  const key = { partitionKey, rowKey: write.row };
+  if (write.action === 'delete') return ['delete', key];
+  const entity = { ...key, ...write.properties };
+  if (write.action === 'update') return ['update', entity, 'Replace', { etag: write.etag }];
+  return write.action === 'create' ? ['create', entity] : ['upsert', entity, 'Replace'];
+}
+
+function assertWithinLimits(partition: string, writes: readonly Write[]): void {
+  const rows = new Set(writes.map((write) => write.row));
+  const bytes = writes.reduce((sum, write) => sum + requestBytes('properties' in write ? write.properties : {}), 0);
+  if (![partition, ...rows].every(isKey)) throw new RangeError('A key is too long, or was not made by keyOf');
+  if (rows.size !== writes.length) throw new RangeError('A transaction may name each row once');
+  if (writes.length < 1 || writes.length > MOST_WRITES) throw new RangeError('A transaction holds 1 to 100 rows');
+  if (bytes > MOST_TRANSACTION_BYTES) throw new RangeError('A transaction holds at most 4 MiB');
+}
+
+function filterFor(partition: string, { prefix, after, before }: RowRange): string {
+  const clauses = [odata`PartitionKey eq ${partition}`];
+  // Four tildes sort after anything that keyOf can put behind a prefix.
+  if (prefix) clauses.push(odata`RowKey ge ${prefix}`, odata`RowKey lt ${`${prefix}~~~~`}`);
+  if (after) clauses.push(odata`RowKey gt ${after}`);
+  if (before) clauses.push(odata`RowKey lt ${before}`);
+  return clauses.join(' and ');
+}
+
+function stored<Value>(format: RecordFormat<Value>, entity: TableEntityResult<object>): Stored<Value> {
+  const { rowKey = '', etag, timestamp = '', ...properties } = entity;
+  return { row: rowKey, etag, writtenAt: new Date(timestamp), value: fromProperties(format, properties) };
+}
+
+function absentOrFault(error: unknown): undefined {
+  if (statusOf(error) !== 404) throw storageFault(error);
+  return undefined;
+}
+
+function isMissingTable(error: unknown): boolean {
+  return error instanceof Error && /TableNotFound|table specified does not exist/i.test(error.message);
+}

@@ -1,0 +1,59 @@
+import pMap from 'p-map';
+import type { ConfigReader } from '../config/config.ts';
+import * as tables from '../config/tables.ts';
+import { type Catalogue, type CrmRecord, catalogueOf, type MasterData, type Quote } from '../rules/index.ts';
+
+/** Reads, by key, just the rows that the quote's rules will ask for. */
+export async function catalogueForQuote(config: ConfigReader, quote: Quote): Promise<Catalogue> {
+  const consignees = [quote, ...quote.lines].flatMap(({ finalConsignee }) => finalConsignee ?? []);
+  const [usage, prices, consigneeAccounts, approvers] = await Promise.all([
+    usageData(
+      config,
+      quote.lines.map(({ product }) => product),
+      [quote.account],
+    ),
+    priceData(config, quote),
+    readEach(consignees, (id) => config.row(tables.accounts, id)),
+    config.rows(tables.approvers),
+  ]);
+  return catalogueOf({ ...usage, ...prices, accounts: [...usage.accounts, ...consigneeAccounts], approvers });
+}
+
+export async function catalogueForRecords(config: ConfigReader, records: readonly CrmRecord[]): Promise<Catalogue> {
+  const products = records.map(({ product }) => product);
+  const accounts = records.map(({ account }) => account);
+  return catalogueOf(await usageData(config, products, accounts));
+}
+
+async function usageData(
+  config: ConfigReader,
+  productIds: readonly string[],
+  accountIds: readonly string[],
+): Promise<Pick<MasterData, 'accounts' | 'products' | 'endUses' | 'endUseClusters'>> {
+  const [accounts, products, endUses, endUseClusters] = await Promise.all([
+    readEach(accountIds, (id) => config.row(tables.accounts, id)),
+    readEach(productIds, (id) => config.row(tables.products, id)),
+    readEach(accountIds, (id) => config.rows(tables.endUses, id)),
+    config.rows(tables.endUseClusters),
+  ]);
+  return { accounts, products, endUses: endUses.flat(), endUseClusters };
+}
+
+async function priceData(
+  config: ConfigReader,
+  { lines, region, currency }: Quote,
+): Promise<Pick<MasterData, 'pricingSettings' | 'priceBrackets'>> {
+  const terms = lines.map(({ product }) => tables.pricingTerm(product, region, currency));
+  const pricingSettings = (await readEach(terms, (term) => config.rowsWithTerm(tables.pricingSettings, term))).flat();
+  const settingIds = pricingSettings.map(({ id }) => id);
+  const priceBrackets = (await readEach(settingIds, (id) => config.rows(tables.priceBrackets, id))).flat();
+  return { pricingSettings, priceBrackets };
+}
+
+async function readEach<Found>(
+  keys: readonly string[],
+  read: (key: string) => Promise<Found | undefined>,
+): Promise<Found[]> {
+  const found = await pMap(new Set(keys), read, { concurrency: 16 });
+  return found.filter((each) => each !== undefined);
+}

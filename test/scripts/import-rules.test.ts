@@ -1,0 +1,17 @@
+import { expect, test } from 'vitest';
+import { breachesOf } from '../../scripts/import-rules.js';
+
+test.each([
+  ['src/quotes/a.ts', "import { b } from '../orders/b.ts';", 'quotes may not import orders'],
+  ['src/platform/http/a.ts', "import type { B } from '../../config/b.ts';", 'platform may not import config'],
+  ['functions/a.ts', "await import('../src/local/b.ts');", 'functions may not import local'],
+  ['src/rules/a.ts', "import 'node:fs';", 'rules may not import node:fs'],
+  ['src/rules/a.ts', 'const today = new Date();', 'no clock'],
+  ['src/helpers/a.ts', '', 'no place'],
+])('%s with `%s` is a breach', (path, source, breach) => {
+  expect(breachesOf(path, source)).toEqual([expect.stringContaining(breach)]);
+});
+
+test('imports that run downwards are none', () => {
+  expect(breachesOf('src/quotes/a.ts', "import { b } from '../config/b.ts';\nimport { z } from 'zod';")).toEqual([]);
+});

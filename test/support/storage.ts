@@ -1,0 +1,66 @@
+import { once } from 'node:events';
+import { Agent, createServer, request } from 'node:http';
+import { buffer } from 'node:stream/consumers';
+import { startAzurite } from '../../src/local/azurite.ts';
+import { openStorage } from '../../src/platform/storage/account.ts';
+
+const noCredential = { getToken: () => Promise.reject(new Error('Tests ask for no Azure token')) };
+
+/**
+ * Azurite behind a proxy that records each request and can break it. `fault` is asked about every request and may
+ * answer 'refuse' (it never reaches storage), 'lose-answer' (it is carried out, and the caller sees a failure),
+ * or a promise, to hold the request back.
+ */
+export async function startStorage() {
+  const azurite = await startAzurite();
+  const agent = new Agent({ keepAlive: true });
+  const servers = [];
+  const storage = {
+    connectionString: azurite.connectionString,
+    requests: [],
+    fault: undefined,
+    /** The product's storage layer, past the proxy. */
+    direct: openStorage({ AzureWebJobsStorage: azurite.connectionString }, noCredential),
+    directConnectionString: azurite.connectionString,
+    /** The product's storage layer, through the proxy. */
+    open: () => openStorage({ AzureWebJobsStorage: storage.connectionString }, noCredential),
+    async requestsDuring(action) {
+      const before = storage.requests.length;
+      await action();
+      return storage.requests.slice(before);
+    },
+    async stop() {
+      for (const server of servers) server.close().closeAllConnections();
+      agent.destroy();
+      await azurite.stop();
+    },
+  };
+
+  async function relay(service, port, incoming, outgoing) {
+    const { method, url, headers } = incoming;
+    const body = await buffer(incoming);
+    const seen = { service, method, url: decodeURIComponent(url), bytes: body.length, isWrite: method !== 'GET' };
+    storage.requests.push(seen);
+    const fault = await storage.fault?.({ ...seen, body });
+    if (fault === 'refuse') return outgoing.writeHead(503).end();
+    const [answer] = await once(
+      request({ host: '127.0.0.1', port, method, path: url, headers, agent }).end(body),
+      'response',
+    );
+    const content = await buffer(answer);
+    if (fault === 'lose-answer') return outgoing.writeHead(503).end();
+    outgoing.writeHead(answer.statusCode, answer.headers).end(content);
+  }
+
+  for (const [endpoint, service, port] of azurite.connectionString.matchAll(/(\w+)Endpoint=http:\/\/[\d.]+:(\d+)/g)) {
+    const server = createServer((incoming, outgoing) =>
+      relay(service, port, incoming, outgoing).catch(() => outgoing.destroy()),
+    );
+    server.keepAliveTimeout = 120_000;
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    servers.push(server);
+    const proxied = `${service}Endpoint=http://127.0.0.1:${server.address().port}`;
+    storage.connectionString = storage.connectionString.replace(endpoint, proxied);
+  }
+  return storage;
+}
