@@ -12,6 +12,9 @@ const results = await Promise.all([
     outfile: 'dist/app.cjs',
     format: 'cjs',
     external: ['@azure/functions-core'],
+    // The blob and identity SDKs read import.meta.url as they load, and CommonJS has none.
+    define: { 'import.meta.url': 'bundleUrl' },
+    banner: { js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
   }),
   build({
     ...common,

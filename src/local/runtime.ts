@@ -70,7 +70,7 @@ async function start(appFolder: string, options: RuntimeOptions, { stops, ending
     await coreTools.ready;
     appUrl = coreTools.url;
   } else {
-    await startHost(appFolder, server, movableClock(server));
+    stops.push(await startHost(appFolder, server, movableClock(server)));
   }
 
   if (hasOwnStore && hasOwnIssuer && !options.empty && existsSync(samplesDue)) {

@@ -19,3 +19,14 @@ export function batchesOf<Item>(
   }
   return batches;
 }
+
+/** Batches of a stream, which is read no further than the batch that is asked for. */
+export async function* inBatches<Item>(items: AsyncIterable<Item>, most: number): AsyncIterable<Item[]> {
+  let batch: Item[] = [];
+  for await (const item of items) {
+    if (batch.push(item) < most) continue;
+    yield batch;
+    batch = [];
+  }
+  if (batch.length > 0) yield batch;
+}

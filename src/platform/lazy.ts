@@ -6,3 +6,13 @@ export function lazy<Value>(build: () => Value): () => Value {
     return built.value;
   };
 }
+
+/** Likewise, one value for each name. */
+export function lazyByName<Value>(build: (name: string) => Value): (name: string) => Value {
+  const built = new Map<string, Value>();
+  return (name) => {
+    const value = built.get(name) ?? build(name);
+    built.set(name, value);
+    return value;
+  };
+}

@@ -24,3 +24,13 @@ function errors(_key: string, value: unknown): unknown {
   if (!(value instanceof Error)) return value;
   return { stack: value.stack?.replace(/\bsig=[^&\s"']+/g, 'sig=hidden'), cause: value.cause };
 }
+
+/** For functions that nobody waits on. The host gets an error with no detail, since it would log all of it. */
+export async function loggingFailure(log: Log, run: () => Promise<unknown>): Promise<void> {
+  try {
+    await run();
+  } catch (error) {
+    log.error('function failed', { error });
+    throw new Error('The function failed. Its own log line has the cause.');
+  }
+}

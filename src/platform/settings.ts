@@ -1,3 +1,4 @@
+import { CronPattern } from 'croner';
 import { z } from 'zod';
 import { faultsOf } from './problem.ts';
 import { isHttpsOrLoopback } from './urls.ts';
@@ -21,6 +22,15 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
+function isSchedule(schedule: string): boolean {
+  try {
+    // Azure knows none of the @names, L, W, # and ? that other dialects have.
+    return /^([\d*,/-]+ +){3,4}[\w*,/-]+ +[\w*,/-]+$/.test(schedule) && Boolean(new CronPattern(schedule));
+  } catch {
+    return false;
+  }
+}
+
 const settingsSchema = z
   .object({
     AzureWebJobsStorage: storageConnection.optional(),
@@ -33,6 +43,11 @@ const settingsSchema = z
     AUTH_AUDIENCE: required,
     AUTH_JWKS_URL: secureUrl,
     BUSINESS_TIME_ZONE: z.string().refine(isTimeZone, 'Expected an IANA zone such as Europe/Berlin').default('UTC'),
+    EXPIRY_SCHEDULE: z
+      .string()
+      .refine(isSchedule, 'Expected a schedule in UTC such as 0 30 0 * * *')
+      .default('0 30 0 * * *'),
+    SWEEP_SECONDS: z.coerce.number().positive().max(200).default(50),
   })
   .refine((settings) => settings.AzureWebJobsStorage ?? settings.AzureWebJobsStorage__accountName, {
     path: ['AzureWebJobsStorage'],

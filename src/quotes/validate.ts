@@ -1,8 +1,16 @@
 import type { Config } from '../config/config.ts';
 import { type Body, jsonBody } from '../platform/http/bodies.ts';
 import { Problem } from '../platform/problem.ts';
-import { type Evaluation, evaluateQuote, MOST_LINES, type Quote, quoteSchema } from '../rules/index.ts';
+import {
+  type Evaluation,
+  evaluateQuote,
+  MOST_LINES,
+  type Quote,
+  quoteSchema,
+  withLastQuotedPrices,
+} from '../rules/index.ts';
 import { catalogueForQuote } from './master-data.ts';
+import type { QuoteServices } from './services.ts';
 
 export const quoteBody: Body<Quote> = jsonBody(quoteSchema, {
   limit(quote) {
@@ -13,6 +21,11 @@ export const quoteBody: Body<Quote> = jsonBody(quoteSchema, {
   },
 });
 
-export async function validateQuote({ config }: { config: Config }, quote: Quote): Promise<Evaluation> {
+export async function evaluateAtTodaysPrices(config: Config, quote: Quote): Promise<Evaluation> {
   return evaluateQuote(quote, await catalogueForQuote(await config.reader(), quote));
+}
+
+export async function validateQuote({ config, priceBooks, clock }: QuoteServices, quote: Quote): Promise<Evaluation> {
+  const [evaluation, book] = await Promise.all([evaluateAtTodaysPrices(config, quote), priceBooks.read(quote)]);
+  return withLastQuotedPrices(evaluation, quote, book, { businessDate: clock.today() });
 }

@@ -8,8 +8,18 @@ export {
   crmRecordSchema,
 } from './quotes/classification.ts';
 export { evaluateQuote } from './quotes/evaluate.ts';
-export { type Evaluation, evaluationSchema, type LineEvaluation } from './quotes/evaluation.ts';
+export { type Evaluation, evaluationSchema, type LineEvaluation, quoteApprovalSchema } from './quotes/evaluation.ts';
 export { type Finding, findingSchema } from './quotes/findings.ts';
+export * from './quotes/last-quoted.ts';
+export * from './quotes/lifecycle.ts';
 export * from './quotes/master-data.ts';
-export { MOST_LINES, type OrderVolume, type Quote, type QuoteLine, quoteSchema } from './quotes/quote.ts';
-export { identifier, isoDate, sameText, text } from './values.ts';
+export * from './quotes/price-book.ts';
+export {
+  finalConsigneeOf,
+  MOST_LINES,
+  type OrderVolume,
+  type Quote,
+  type QuoteLine,
+  quoteSchema,
+} from './quotes/quote.ts';
+export { identifier, isoDate, optionalText, sameText, text } from './values.ts';

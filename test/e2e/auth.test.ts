@@ -107,7 +107,7 @@ test.each([
 });
 
 test('token checks keep real time when the business clock moves', async () => {
-  await app.send('PUT', '/local/clock', { now: '2040-03-01T02:00:00Z' });
+  await app.setClock('2040-03-01T02:00:00Z');
   await app.configure({ products: [product('LATER')] });
   expect((await lastAuthor()).at).toMatch(/^2040-03-01T02:0/);
 });

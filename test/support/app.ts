@@ -5,6 +5,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadSamples } from '../../src/local/samples.ts';
 
+// Tests run timers by hand: one that fired by itself would change what they count.
+const TIMERS = ['expireQuotes', 'continueSweeps'];
+const NO_SCHEDULES = Object.fromEntries(TIMERS.map((name) => [`AzureWebJobs_${name}_Disabled`, 'true']));
+
 export const temporaryFolder = () => mkdtempSync(join(tmpdir(), 'qts-'));
 
 /** Runs `qts start` as a user would, in a process of its own. None of the developer's settings reach it. */
@@ -13,7 +17,7 @@ export function launch({ env = {}, args = [], dataDir, command = [process.execPa
   const [program, ...first] = command;
   const { PATH, HOME, SystemRoot } = process.env;
   const child = spawn(program, [...first, '--port', '0', '--data-dir', folder, ...args], {
-    env: { PATH, HOME, SystemRoot, ...env },
+    env: { PATH, HOME, SystemRoot, ...NO_SCHEDULES, ...env },
   });
   let output = '';
   const exited = once(child, 'close').then(([code]) => {
@@ -108,6 +112,8 @@ export async function startApp({ storage, samples = false, env, ...options } = {
     send,
     token,
     as,
+    setClock: (now) => send('PUT', '/local/clock', { now }),
+    runTimer: (name) => send('POST', `/admin/functions/${name}`),
     /** Imports `{ table: rows }`. */
     async configure(tables) {
       for (const [table, rows] of Object.entries(tables)) {

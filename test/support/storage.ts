@@ -4,6 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { startAzurite } from '../../src/local/azurite.ts';
 import { openStorage } from '../../src/platform/storage/account.ts';
 
+const RETRY_AT_ONCE = { 'retry-after-ms': '1' };
 const noCredential = { getToken: () => Promise.reject(new Error('Tests ask for no Azure token')) };
 
 /**
@@ -42,13 +43,13 @@ export async function startStorage() {
     const seen = { service, method, url: decodeURIComponent(url), bytes: body.length, isWrite: method !== 'GET' };
     storage.requests.push(seen);
     const fault = await storage.fault?.({ ...seen, body });
-    if (fault === 'refuse') return outgoing.writeHead(503).end();
+    if (fault === 'refuse') return outgoing.writeHead(503, RETRY_AT_ONCE).end();
     const [answer] = await once(
       request({ host: '127.0.0.1', port, method, path: url, headers, agent }).end(body),
       'response',
     );
     const content = await buffer(answer);
-    if (fault === 'lose-answer') return outgoing.writeHead(503).end();
+    if (fault === 'lose-answer') return outgoing.writeHead(503, RETRY_AT_ONCE).end();
     outgoing.writeHead(answer.statusCode, answer.headers).end(content);
   }
 

@@ -7,6 +7,7 @@ export interface Binding {
   route?: string;
   methods?: string[];
   authLevel?: string;
+  schedule?: string;
 }
 
 export type Callback = (...inputs: unknown[]) => unknown;

@@ -3,7 +3,7 @@ import type { HostedFunction } from './worker.ts';
 
 type Declared = Pick<HostedFunction, 'name' | 'trigger'>;
 
-const SERVED_TRIGGERS = ['httpTrigger'];
+const SERVED_TRIGGERS = ['httpTrigger', 'timerTrigger'];
 
 /** Refuses what Azure refuses when it indexes an app, and fills in the `%settings%` of triggers. */
 export function indexFunctions<Fn extends Declared>(
@@ -18,6 +18,12 @@ export function indexFunctions<Fn extends Declared>(
     indexed.push(resolved);
   }
   return indexed;
+}
+
+/** As in Azure, a setting switches a function's trigger off. It can still be run by hand. */
+export function isEnabled({ name }: Declared): boolean {
+  const disabled = process.env[`AzureWebJobs.${name}.Disabled`] ?? process.env[`AzureWebJobs_${name}_Disabled`];
+  return !/^(true|1)$/i.test(disabled ?? '');
 }
 
 export function routeOf({ name, trigger }: Declared): string {

@@ -1,33 +1,43 @@
 import { TableClient } from '@azure/data-tables';
 import type { TokenCredential } from '@azure/identity';
+import type { ContainerClient } from '@azure/storage-blob';
+import { lazy, lazyByName } from '../lazy.ts';
 import type { Settings } from '../settings.ts';
+import { Blobs } from './blobs.ts';
 import { Table } from './table.ts';
 
 export interface StorageAccount {
   table(name: string): Table;
+  blobs(container: string): Blobs;
 }
 
 export type StorageSettings = Pick<Settings, 'AzureWebJobsStorage' | 'AzureWebJobsStorage__accountName'>;
 
-/** As for the Functions host, a connection string wins over an identity. */
+// A caller is waiting and can retry, so give up early. The table SDK counts retries and the others count tries.
+const retryOptions = { maxRetries: 2, maxTries: 3, retryDelayInMs: 100, maxRetryDelayInMs: 1000 };
+
+/** As for the Functions host, a connection string wins over an identity. Validating a quote loads the table SDK only. */
 export function openStorage(settings: StorageSettings, credential: TokenCredential): StorageAccount {
   const { AzureWebJobsStorage: connection, AzureWebJobsStorage__accountName: account } = settings;
-  // A caller is waiting and can retry, so give up early.
-  const retryOptions = { maxRetries: 2, retryDelayInMs: 100, maxRetryDelayInMs: 1000 };
+  const urlOf = (service: string): string => `https://${account}.${service}.core.windows.net`;
+
   const tableClient = (name: string): TableClient =>
     connection
       ? TableClient.fromConnectionString(connection, name, {
           retryOptions,
           allowInsecureConnection: /Endpoint=http:\/\/|^UseDevelopmentStorage/i.test(connection),
         })
-      : new TableClient(`https://${account}.table.core.windows.net`, name, credential, { retryOptions });
+      : new TableClient(urlOf('table'), name, credential, { retryOptions });
 
-  const tables = new Map<string, Table>();
+  const containerClient = async (name: string): Promise<ContainerClient> => {
+    const { ContainerClient } = await import('@azure/storage-blob');
+    return connection
+      ? new ContainerClient(connection, name, { retryOptions })
+      : new ContainerClient(`${urlOf('blob')}/${name}`, credential, { retryOptions });
+  };
+
   return {
-    table(name) {
-      const table = tables.get(name) ?? new Table(tableClient(name));
-      tables.set(name, table);
-      return table;
-    },
+    table: lazyByName((name) => new Table(tableClient(name))),
+    blobs: lazyByName((name) => new Blobs(lazy(() => containerClient(name)))),
   };
 }

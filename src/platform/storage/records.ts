@@ -32,17 +32,17 @@ export function toProperties<Value>(format: RecordFormat<Value>, value: Value): 
 }
 
 export function fromProperties<Value>(format: RecordFormat<Value>, properties: Record<string, unknown>): Value {
-  if (typeof properties.json === 'string') return parseRecord(format, properties.version, properties.json);
+  if (typeof properties.json === 'string') return parseRecord(format, properties.version, JSON.parse(properties.json));
   const parts = Array.from({ length: MOST_BINARIES }, (_, part) => properties[`gzip${part}`]);
   const packed = Buffer.concat(parts.filter((part) => part instanceof Uint8Array));
-  return parseRecord(format, properties.version, gunzipSync(packed).toString());
+  return parseRecord(format, properties.version, JSON.parse(gunzipSync(packed).toString()));
 }
 
-function parseRecord<Value>(format: RecordFormat<Value>, version: unknown, json: string): Value {
+export function parseRecord<Value>(format: RecordFormat<Value>, version: unknown, value: unknown): Value {
   if (version !== format.version) {
     throw new Error(`A stored ${format.name} has format version ${version}; this release reads ${format.version}`);
   }
-  const parsed = format.schema.safeParse(JSON.parse(json));
+  const parsed = format.schema.safeParse(value);
   if (!parsed.success) throw new Error(`A stored ${format.name} is damaged: ${z.prettifyError(parsed.error)}`);
   return parsed.data;
 }

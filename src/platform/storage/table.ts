@@ -16,7 +16,7 @@ export interface Stored<Value> {
 }
 
 export interface RowRange {
-  prefix?: string;
+  prefix?: string | undefined;
   after?: string | undefined;
   before?: string | undefined;
   /** How many rows the caller expects to need, so that a request fetches no more. */

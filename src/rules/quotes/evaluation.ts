@@ -23,7 +23,7 @@ const lineApprovalSchema = z.object({
   reasons: z.array(approvalReasonSchema),
 });
 
-const quoteApprovalSchema = z.object({ level: approvalLevel, approvers: z.array(z.string()) });
+export const quoteApprovalSchema = z.object({ level: approvalLevel, approvers: z.array(z.string()) });
 
 const lineEvaluationSchema = z.object({
   referencePrice: decimalText.nullable(),

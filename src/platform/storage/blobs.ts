@@ -1,0 +1,43 @@
+import type { ContainerClient } from '@azure/storage-blob';
+import { inTime, statusOf, storageFault } from './faults.ts';
+import { parseRecord, type RecordFormat } from './records.ts';
+
+/** One blob container, made on its first write. A name is written once, before the row that refers to it. */
+export class Blobs {
+  constructor(private readonly container: () => Promise<ContainerClient>) {}
+
+  async putBytes(name: string, bytes: Uint8Array): Promise<void> {
+    const container = await this.container();
+    const upload = (): Promise<unknown> => container.getBlockBlobClient(name).upload(bytes, bytes.length, inTime());
+    try {
+      await upload().catch(async (error: unknown) => {
+        if (statusOf(error) !== 404) throw error;
+        await container.createIfNotExists(inTime());
+        await upload();
+      });
+    } catch (error) {
+      throw storageFault(error);
+    }
+  }
+
+  async getBytes(name: string): Promise<Buffer> {
+    try {
+      const blob = (await this.container()).getBlobClient(name);
+      const chunks: Buffer[] = [];
+      const { readableStreamBody = [] } = await blob.download(0, undefined, inTime());
+      for await (const chunk of readableStreamBody) chunks.push(Buffer.from(chunk));
+      return Buffer.concat(chunks);
+    } catch (error) {
+      throw statusOf(error) === 404 ? new Error(`The blob ${name} is missing`) : storageFault(error);
+    }
+  }
+
+  put<Value>(format: RecordFormat<Value>, name: string, value: Value): Promise<void> {
+    return this.putBytes(name, Buffer.from(JSON.stringify({ version: format.version, value })));
+  }
+
+  async get<Value>(format: RecordFormat<Value>, name: string): Promise<Value> {
+    const { version, value } = JSON.parse((await this.getBytes(name)).toString());
+    return parseRecord(format, version, value);
+  }
+}

@@ -1,0 +1,107 @@
+import { randomUUID } from 'node:crypto';
+import { pMapIterable } from 'p-map';
+import { z } from 'zod';
+import type { Positioned } from '../paging.ts';
+import { Problem } from '../problem.ts';
+import type { StorageAccount } from './account.ts';
+import { keyOf } from './keys.ts';
+import { addPointers, type Pointer, removePointers } from './pointers.ts';
+import type { RecordFormat } from './records.ts';
+import { type RowRange, save, type Table, type Write } from './table.ts';
+
+/** A list that a record is on, and where it sorts there. Both are made by keyOf, `order` from at most two parts. */
+export interface Place {
+  list: string;
+  order?: string;
+}
+
+/** A record as it was read. Saving it again is a Conflict if it has changed since. */
+export interface Held<Value> {
+  value: Value;
+  etag: string;
+  pointers: Pointer[];
+}
+
+/** A record that a list names, not read yet. `read` answers undefined if it has left the list. */
+export interface Candidate<Value> {
+  row: string;
+  id: string;
+  read(): Promise<Held<Value> | undefined>;
+}
+
+const RECORD_ROW = keyOf('record');
+/** No write is under way for this long, so a pointer of this age that its record does not own is a leftover. */
+const LEFTOVER_AFTER_MS = 60 * 60_000;
+const pointerFormat: RecordFormat<string> = { name: 'pointer', version: 1, schema: z.string() };
+
+/** Records that each have a partition of their own, and are found through lists. */
+export class IndexedRecords<Value extends { id: string }> {
+  readonly table: Table;
+  private readonly index: Table;
+  private readonly format: RecordFormat<Omit<Held<Value>, 'etag'>>;
+
+  constructor(
+    storage: Pick<StorageAccount, 'table'>,
+    name: string,
+    format: RecordFormat<Value>,
+    private readonly placesOf: (value: Value) => Place[],
+  ) {
+    this.table = storage.table(name);
+    this.index = storage.table(`${name}Index`);
+    const pointers = z.array(z.object({ partition: z.string(), row: z.string() }));
+    this.format = { ...format, schema: z.object({ value: format.schema, pointers }) };
+  }
+
+  async get(id: string): Promise<Held<Value> | undefined> {
+    const stored = await this.table.get(this.format, keyOf(id), RECORD_ROW);
+    return stored && { ...stored.value, etag: stored.etag };
+  }
+
+  /** Writes the record and, in the same transaction, other rows of its partition. */
+  async save(previous: Held<Value> | undefined, value: Value, alongside: readonly Write[] = []): Promise<Held<Value>> {
+    const had = previous?.pointers ?? [];
+    const writeId = randomUUID();
+    const pointers = this.placesOf(value).map(({ list, order = '' }) => {
+      const start = order + keyOf(value.id);
+      const kept = had.find(({ partition, row }) => partition === list && row.startsWith(start));
+      return kept ?? { partition: list, row: start + keyOf(writeId) };
+    });
+    const added = pointers.filter((pointer) => !had.includes(pointer)).map((each) => ({ ...each, value: value.id }));
+    await addPointers(this.index, pointerFormat, added);
+    const record = save(this.format, RECORD_ROW, { value, pointers }, previous?.etag);
+    const etag = await this.table.commit(keyOf(value.id), [record, ...alongside]);
+    await this.tidy(had.filter((pointer) => !pointers.includes(pointer)));
+    return { value, pointers, etag };
+  }
+
+  async *candidates(list: string, range?: RowRange): AsyncIterable<Candidate<Value>> {
+    for await (const { row, value: id, writtenAt } of this.index.scan(pointerFormat, list, range)) {
+      const read = async (): Promise<Held<Value> | undefined> => {
+        const held = await this.get(id);
+        if (held?.pointers.some((pointer) => pointer.partition === list && pointer.row === row)) return held;
+        if (Date.now() - writtenAt.getTime() > LEFTOVER_AFTER_MS) await this.tidy([{ partition: list, row }]);
+        return undefined;
+      };
+      yield { row, id, read };
+    }
+  }
+
+  /** The records on a list, for `takePage`. */
+  find(list: string, range?: RowRange, keep: (value: Value) => boolean = () => true): AsyncIterable<Positioned<Value>> {
+    return pMapIterable(
+      this.candidates(list, range),
+      async ({ row, read }) => {
+        const held = await read();
+        return { row, value: held && keep(held.value) ? held.value : undefined };
+      },
+      { concurrency: Math.min(range?.expected ?? 16, 16) },
+    );
+  }
+
+  /** A spare pointer does no harm and a later reader removes it, so storage being down must not fail the caller. */
+  private async tidy(pointers: readonly Pointer[]): Promise<void> {
+    await removePointers(this.index, pointers).catch((error: unknown) => {
+      if (!(error instanceof Problem)) throw error;
+    });
+  }
+}

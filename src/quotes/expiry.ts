@@ -1,0 +1,93 @@
+import { pMapIterable } from 'p-map';
+import { z } from 'zod';
+import type { Actor } from '../platform/auth.ts';
+import { type PageQuery, takePage } from '../platform/paging.ts';
+import { messageOf, Problem } from '../platform/problem.ts';
+import { retryOnConflict } from '../platform/storage/faults.ts';
+import type { Candidate } from '../platform/storage/indexed-records.ts';
+import { keyOf } from '../platform/storage/keys.ts';
+import { isOverdue } from '../rules/index.ts';
+import { activeLinesOf, caughtUp } from './catch-up.ts';
+import { changeQuote } from './change-quote.ts';
+import { EXPIRING } from './quote-store.ts';
+import { type QuoteRecord, quoteSummarySchema, summaryOf } from './records.ts';
+import type { QuoteServices } from './services.ts';
+import { failureSchema } from './sweep-store.ts';
+
+/** The quotes whose last valid day is before the date. Nothing else is read. */
+export function dueOn({ quotes }: QuoteServices, date: string, after?: string): AsyncIterable<Candidate<QuoteRecord>> {
+  return quotes.records.candidates(EXPIRING, { after, before: keyOf(date) });
+}
+
+/** Answers how many lines it deactivated; undefined if the quote turns out not to be due. */
+export function expireIfDue(
+  services: QuoteServices,
+  { read }: Candidate<QuoteRecord>,
+  { businessDate, by, via }: Actor & { businessDate: string },
+): Promise<number | undefined> {
+  return retryOnConflict(async () => {
+    const held = await read();
+    let lines: number | undefined;
+    if (!held) return undefined;
+    await changeQuote(services, held, async (quote, book) => {
+      if (!isOverdue(quote, businessDate)) return undefined;
+      lines = activeLinesOf(quote, book).filter(Boolean).length;
+      return {
+        action: 'expire',
+        deed: { by, via, at: services.clock.now().toISOString() },
+        changes: { status: 'closed_expired' },
+        reason: `Its last valid day was ${quote.validToInternal}.`,
+      };
+    });
+    return lines;
+  });
+}
+
+export const previewSchema = z.object({
+  dryRun: z.literal(true),
+  businessDate: z.string(),
+  quotesExpired: z.int().describe('On this page.'),
+  linesDeactivated: z.int().describe('On this page.'),
+  failures: z.array(failureSchema),
+  items: z.array(quoteSummarySchema.extend({ activeLines: z.int() })),
+  next: z.string().nullable(),
+});
+
+type Preview = z.output<typeof previewSchema>;
+
+export async function previewSweep(
+  services: QuoteServices,
+  { asOf: businessDate = services.clock.today(), cursor, limit }: PageQuery & { asOf?: string },
+): Promise<Preview> {
+  const look = async ({
+    id,
+    read,
+  }: Candidate<QuoteRecord>): Promise<Preview['items' | 'failures'][number] | undefined> => {
+    try {
+      const held = await read();
+      if (!held) return undefined;
+      const book = await services.priceBooks.read(held.value);
+      const { record } = caughtUp(held.value, book);
+      const activeLines = activeLinesOf(record, book).filter(Boolean).length;
+      return isOverdue(record, businessDate) ? { ...summaryOf(record), activeLines } : undefined;
+    } catch (error) {
+      if (error instanceof Problem) throw error;
+      return { quote: id, message: messageOf(error) };
+    }
+  };
+  const due = dueOn(services, businessDate, cursor);
+  const page = await takePage(
+    pMapIterable(due, async (each) => ({ row: each.row, value: await look(each) }), { concurrency: 16 }),
+    limit,
+  );
+  const items = page.items.filter((item) => 'activeLines' in item);
+  return {
+    dryRun: true,
+    businessDate,
+    quotesExpired: items.length,
+    linesDeactivated: items.reduce((sum, { activeLines }) => sum + activeLines, 0),
+    failures: page.items.filter((item) => 'message' in item),
+    items,
+    next: page.next,
+  };
+}

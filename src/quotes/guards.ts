@@ -1,0 +1,34 @@
+import { Problem } from '../platform/problem.ts';
+import { allowedMoves, type Move, refusalOf } from '../rules/index.ts';
+import type { QuoteRecord } from './records.ts';
+import type { QuoteRequest } from './services.ts';
+
+export function etagOf({ revision }: Pick<QuoteRecord, 'revision'>): string {
+  return `"${revision}"`;
+}
+
+/** Throws unless the caller may make the move now, on the revision that they have seen. */
+export function assertAllowed(move: Move, quote: QuoteRecord, { actor, ifMatch }: QuoteRequest, today: string): void {
+  const refusal = refusalOf(move, quote, actor.by, today);
+  if (refusal) {
+    const status = refusal.code === 'NOT_AN_APPROVER' || refusal.code === 'SELF_APPROVAL' ? 403 : 409;
+    const members = { quoteStatus: quote.status, allowedMoves: allowedMoves(quote, today) };
+    throw new Problem(status, refusal.code, refusal.message, { members });
+  }
+  if (ifMatch === null && move === 'edit') {
+    throw new Problem(
+      412,
+      'IF_MATCH_REQUIRED',
+      'The quote exists. To change it, read it and send its ETag in If-Match.',
+    );
+  }
+  // A proxy that compresses may mark an ETag as weak, and some clients drop its quotes.
+  const seen = ifMatch?.split(',').map((tag) => tag.trim().replace(/^W\/|"/g, ''));
+  if (seen && !seen.includes('*') && !seen.includes(String(quote.revision))) {
+    throw new Problem(
+      412,
+      'QUOTE_CHANGED',
+      'The quote has changed since you read it. Read it again, and send its new ETag.',
+    );
+  }
+}

@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { Reply } from '../platform/http/route.ts';
+import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
+import { keyOf } from '../platform/storage/keys.ts';
+import {
+  allowedMoves,
+  awaitedApprovers,
+  evaluationSchema,
+  isOverdue,
+  type QuoteStatus,
+  quoteSchema,
+  withLastQuotedPrices,
+} from '../rules/index.ts';
+import { activeLinesOf, caughtUp } from './catch-up.ts';
+import { etagOf } from './guards.ts';
+import { inboxOf, listOfAccount } from './quote-store.ts';
+import { type QuoteRecord, type QuoteSummary, quoteSummarySchema, summaryOf } from './records.ts';
+import type { QuoteServices } from './services.ts';
+import { evaluateAtTodaysPrices } from './validate.ts';
+
+export const quoteViewSchema = z
+  .object({
+    ...quoteSummarySchema.shape,
+    ...quoteSchema.shape,
+    overdue: z.boolean().describe('Its last day has passed, and the next sweep will expire it.'),
+    allowedMoves: z.array(z.string()),
+    awaitedApprovers: z.array(z.string()),
+    lines: z.array(quoteSchema.shape.lines.unwrap().element.extend({ active: z.boolean() })),
+    evaluation: evaluationSchema,
+  })
+  .meta({ id: 'StoredQuote' });
+
+export type QuoteView = z.output<typeof quoteViewSchema>;
+
+/** The whole quote with its ETag: the answer to every route of one quote. */
+export async function showQuote(services: QuoteServices, stored: QuoteRecord, status = 200): Promise<Reply<QuoteView>> {
+  const { quotes, priceBooks, config, clock } = services;
+  const { quote, evaluation: submitted } = await quotes.contentOf(stored);
+  const [evaluation, book] = await Promise.all([
+    (stored.submission && submitted) ?? evaluateAtTodaysPrices(config, quote),
+    priceBooks.read(stored),
+  ]);
+  const { record } = caughtUp(stored, book);
+  const today = clock.today();
+  const frozen = record.status === 'closed_sales_started' ? book.bookingOf(record.id)?.activation : undefined;
+  const active = activeLinesOf(record, book);
+  const jsonBody = {
+    ...summaryOf(record),
+    overdue: isOverdue(record, today),
+    allowedMoves: allowedMoves(record, today),
+    awaitedApprovers: awaitedApprovers(record),
+    ...quote,
+    lines: quote.lines.map((line, index) => ({ ...line, active: active[index] ?? false })),
+    evaluation: withLastQuotedPrices(evaluation, quote, book, frozen ?? { businessDate: today, quote: record.id }),
+  };
+  return new Reply({ status, headers: { ETag: etagOf(record) }, jsonBody });
+}
+
+export async function listQuotes(
+  { quotes }: QuoteServices,
+  { account, status, cursor, limit }: PageQuery & { account?: string; status?: QuoteStatus },
+): Promise<Page<QuoteSummary>> {
+  const range = { prefix: status && keyOf(status), after: cursor, expected: limit + 1 };
+  return summaries(await takePage(quotes.records.find(listOfAccount(account), range), limit));
+}
+
+/** What the approver can approve now, the longest waiting first. */
+export async function listApprovals(
+  { quotes, clock }: QuoteServices,
+  approver: string,
+  { cursor, limit }: PageQuery,
+): Promise<Page<QuoteSummary>> {
+  const today = clock.today();
+  const waiting = quotes.records.find(inboxOf(approver), { after: cursor }, (quote) => !isOverdue(quote, today));
+  return summaries(await takePage(waiting, limit));
+}
+
+function summaries({ items, next }: Page<QuoteRecord>): Page<QuoteSummary> {
+  return { items: items.map(summaryOf), next };
+}

@@ -1,0 +1,21 @@
+import type { Config } from '../config/config.ts';
+import type { Actor } from '../platform/auth.ts';
+import type { Clock } from '../platform/clock.ts';
+import type { PriceBooks } from './price-books.ts';
+import type { QuoteStore } from './quote-store.ts';
+
+export interface QuoteServices {
+  config: Config;
+  clock: Clock;
+  quotes: QuoteStore;
+  priceBooks: PriceBooks;
+}
+
+/** A request to change one quote. */
+export interface QuoteRequest {
+  id: string;
+  actor: Actor;
+  ifMatch: string | null;
+  /** For the history. */
+  comment?: string | null;
+}
