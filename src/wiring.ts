@@ -1,44 +1,53 @@
 import { Config } from './config/config.ts';
+import { type Transmissions, transmissionStore } from './deliveries/transmissions.ts';
+import { Ledger } from './messages/ledger.ts';
 import { type Authorize, createAuthorizer } from './platform/auth.ts';
 import { businessClock, type Clock } from './platform/clock.ts';
 import { managedIdentity } from './platform/identity.ts';
-import { lazy } from './platform/lazy.ts';
+import { Lanes } from './platform/lanes.ts';
+import { lazily } from './platform/lazy.ts';
+import type { Queues } from './platform/queues/queues.ts';
+import { storageQueues } from './platform/queues/storage-queues.ts';
 import type { Settings } from './platform/settings.ts';
 import { openStorage, type StorageAccount } from './platform/storage/account.ts';
 import { PriceBooks } from './quotes/price-books.ts';
 import { QuoteStore } from './quotes/quote-store.ts';
 import { type SweepStore, sweepStore } from './quotes/sweep-store.ts';
+import type { ODataV2 } from './sap/odata-v2.ts';
+import { connectS4 } from './sap/s4.ts';
 
 /** All that the use cases need. Each names its own part of this in its signature. */
 export interface Services {
-  readonly settings: Settings;
-  readonly clock: Clock;
-  readonly authorize: Authorize;
-  readonly storage: StorageAccount;
-  readonly config: Config;
-  readonly quotes: QuoteStore;
-  readonly priceBooks: PriceBooks;
-  readonly sweeps: SweepStore;
+  settings: Settings;
+  clock: Clock;
+  authorize: Authorize;
+  storage: StorageAccount;
+  queues: Queues;
+  config: Config;
+  ledger: Ledger;
+  s4: ODataV2;
+  quotes: QuoteStore;
+  priceBooks: PriceBooks;
+  sweeps: SweepStore;
+  transmissions: Transmissions;
+  warehouseLanes: Lanes;
 }
 
-/** Nothing here connects or builds a client until it is used. */
+/** Each service is built when it is first used. */
 export function wire(settings: Settings, now: () => Date): Services {
-  const storage = openStorage(settings, managedIdentity(settings.AzureWebJobsStorage__clientId));
-  const authorizer = lazy(() => createAuthorizer(settings));
-  const quotes = lazy(() => new QuoteStore(storage));
-  const sweeps = lazy(() => sweepStore(storage));
-  return {
-    settings,
-    clock: businessClock(now, settings.BUSINESS_TIME_ZONE),
-    authorize: (headers, anyOf) => authorizer()(headers, anyOf),
-    storage,
-    config: new Config(storage),
-    get quotes() {
-      return quotes();
-    },
-    priceBooks: new PriceBooks(storage),
-    get sweeps() {
-      return sweeps();
-    },
-  };
+  return lazily<Services>({
+    settings: () => settings,
+    clock: () => businessClock(now, settings.BUSINESS_TIME_ZONE),
+    authorize: () => createAuthorizer(settings),
+    storage: () => openStorage(settings, managedIdentity(settings.AzureWebJobsStorage__clientId)),
+    queues: ({ storage }) => storageQueues(storage),
+    config: ({ storage }) => new Config(storage),
+    ledger: ({ storage, queues }) => new Ledger(storage, queues),
+    s4: () => connectS4(settings),
+    quotes: ({ storage }) => new QuoteStore(storage),
+    priceBooks: ({ storage }) => new PriceBooks(storage),
+    sweeps: ({ storage }) => sweepStore(storage),
+    transmissions: ({ storage }) => transmissionStore(storage),
+    warehouseLanes: () => new Lanes(),
+  });
 }

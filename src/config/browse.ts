@@ -12,7 +12,7 @@ export const tableDescriptionSchema = z.object({
   name: z.string(),
   description: z.string(),
   key: z.array(z.string()),
-  columns: z.array(z.object({ name: z.string(), required: z.boolean() })),
+  columns: z.array(z.object({ name: z.string(), required: z.boolean(), alias: z.string().optional() })),
   rowSchema: z.record(z.string(), z.unknown()).describe('The JSON Schema of a row.'),
 });
 

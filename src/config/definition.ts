@@ -9,6 +9,8 @@ export interface ConfigTable<R extends Row = Row> {
   /** At most three columns. */
   key: readonly string[];
   row: z.ZodType<R> & { shape: Record<string, z.ZodType> };
+  /** Other titles that a file may have for a column, such as SAP's. */
+  aliases?: Readonly<Record<string, string>>;
   /** What a row can be found by, besides its key. Stored rows must be imported again if this changes. */
   terms?(row: R): string[];
 }
@@ -22,12 +24,14 @@ export function defineTable<R extends Row>(
 export interface Column {
   name: string;
   required: boolean;
+  alias: string | undefined;
 }
 
 export function columnsOf(table: ConfigTable): Column[] {
   return Object.entries(table.row.shape).map(([name, schema]) => ({
     name,
     required: !schema.safeParse(undefined).success,
+    alias: table.aliases?.[name],
   }));
 }
 

@@ -33,7 +33,8 @@ export function readRows(table: ConfigTable, file: Uint8Array): { rows: Row[]; i
 
 function rowFault(row: number, column: string, message: string, cells?: unknown): Fault {
   if (!column) return { path: `row ${row}`, row, message: `Row ${row}: ${message}` };
-  const value: unknown = Object(cells)[column];
+  // What is refused in these columns may be a secret that was put there by mistake.
+  const value: unknown = /^(url|secretName)$/.test(column) ? undefined : Object(cells)[column];
   const found =
     typeof value === 'string' || typeof value === 'number' ? ` is ${JSON.stringify(value).slice(0, 80)}` : '';
   return { path: `row ${row}.${column}`, row, column, message: `Row ${row}, ${column}${found}: ${message}` };

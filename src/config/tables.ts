@@ -1,18 +1,27 @@
+import { isHttpsOrLoopback } from '../platform/urls.ts';
 import {
   type Account,
   type Approver,
   accountSchema,
   approverSchema,
+  type DeliveryEventRow,
+  deliveryEventSchema,
   type EndUse,
   type EndUseCluster,
+  type EventType,
   endUseClusterSchema,
   endUseSchema,
+  eventTypeSchema,
   type PriceBracket,
   type PricingSetting,
   type Product,
   priceBracketSchema,
   pricingSettingSchema,
   productSchema,
+  type Warehouse,
+  type WarehouseAssignment,
+  warehouseAssignmentSchema,
+  warehouseSchema,
 } from '../rules/index.ts';
 import { type ConfigTable, defineTable } from './definition.ts';
 import { wordsOf } from './words.ts';
@@ -72,6 +81,38 @@ export const approvers: ConfigTable<Approver> = defineTable({
   row: approverSchema,
 });
 
+export const warehouses: ConfigTable<Warehouse> = defineTable({
+  name: 'warehouses',
+  description: 'Third-party warehouses, and where deliveries are posted for them.',
+  key: ['id'],
+  row: warehouseSchema.extend({
+    url: warehouseSchema.shape.url.refine(isHttpsOrLoopback, 'Expected an https URL with no user or password in it'),
+  }),
+});
+
+export const warehouseAssignments: ConfigTable<WarehouseAssignment> = defineTable({
+  name: 'warehouse-assignments',
+  description: 'Which warehouse serves a shipping point (orgType VSTEL, docType DELIVERY), and whether it is on.',
+  key: ['orgType', 'orgValue', 'docType'],
+  row: warehouseAssignmentSchema,
+  aliases: { active: 'INTERFACE_ACT' },
+});
+
+export const deliveryEvents: ConfigTable<DeliveryEventRow> = defineTable({
+  name: 'delivery-events',
+  description: 'The events that a warehouse hears of, by shipping point and delivery type.',
+  key: ['shippingPoint', 'deliveryType', 'event'],
+  row: deliveryEventSchema,
+  aliases: { shippingPoint: 'VSTEL', deliveryType: 'LFART' },
+});
+
+export const eventTypes: ConfigTable<EventType> = defineTable({
+  name: 'event-types',
+  description: "SAP's event types beyond those that are built in.",
+  key: ['type'],
+  row: eventTypeSchema,
+});
+
 export const CONFIG_TABLES: readonly ConfigTable[] = [
   accounts,
   products,
@@ -80,4 +121,8 @@ export const CONFIG_TABLES: readonly ConfigTable[] = [
   endUses,
   endUseClusters,
   approvers,
+  warehouses,
+  warehouseAssignments,
+  deliveryEvents,
+  eventTypes,
 ];

@@ -1,3 +1,5 @@
+import { documentNumber } from '../rules/index.ts';
+
 const MOST_WORDS = 12;
 
 /** Text as it is searched: word by word, without case, accents or the leading zeros of numbers. */
@@ -8,5 +10,5 @@ export function wordsOf(text: string): string[] {
     .toLowerCase()
     .replaceAll('ß', 'ss');
   const words = folded.match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
-  return [...new Set(words.map((word) => word.replace(/^0+(?=\d+$)/, '')))].slice(0, MOST_WORDS);
+  return [...new Set(words.map(documentNumber))].slice(0, MOST_WORDS);
 }

@@ -7,7 +7,8 @@ import { claimDataDir } from './data-dir.ts';
 import { startHost } from './host/host.ts';
 import { startIssuer } from './issuer.ts';
 import { movableClock } from './movable-clock.ts';
-import { loadSamples } from './samples.ts';
+import { followSandbox, loadSamples } from './samples.ts';
+import { startSandbox } from './sandbox/sandbox.ts';
 import { listen } from './server.ts';
 import { stopRequested } from './stop-requested.ts';
 import { welcome } from './welcome.ts';
@@ -59,7 +60,15 @@ async function start(appFolder: string, options: RuntimeOptions, { stops, ending
 
   const hasOwnIssuer = !process.env.AUTH_JWKS_URL && !process.env.AUTH_ISSUER && !process.env.AUTH_AUDIENCE;
   const issuer = await startIssuer(server, dataDir);
-  const defaults = { ...issuer.settings, FUNCTIONS_WORKER_RUNTIME: 'node', AZURE_FUNCTIONS_ENVIRONMENT: 'Development' };
+  const sandbox = await startSandbox(server, appFolder);
+  const defaults = {
+    ...issuer.settings,
+    // The sandbox's password is for the sandbox alone.
+    ...(process.env.S4_URL ? {} : sandbox.s4),
+    ...sandbox.warehouses,
+    FUNCTIONS_WORKER_RUNTIME: 'node',
+    AZURE_FUNCTIONS_ENVIRONMENT: 'Development',
+  };
   for (const [name, value] of Object.entries(defaults)) process.env[name] ||= value;
 
   let appUrl = server.url;
@@ -73,9 +82,11 @@ async function start(appFolder: string, options: RuntimeOptions, { stops, ending
     stops.push(await startHost(appFolder, server, movableClock(server)));
   }
 
-  if (hasOwnStore && hasOwnIssuer && !options.empty && existsSync(samplesDue)) {
-    await loadSamples(appFolder, appUrl, await issuer.tokenFor('samples', ['config.write']));
-    await rm(samplesDue);
+  if (hasOwnStore && hasOwnIssuer) {
+    const token = await issuer.tokenFor('qts start', ['config.write']);
+    if (!options.empty && existsSync(samplesDue)) await loadSamples(appFolder, appUrl, token);
+    await rm(samplesDue, { force: true });
+    await followSandbox(appUrl, token, server.url);
   }
   return welcome(appUrl, server.url, appFolder);
 }

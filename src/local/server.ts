@@ -20,6 +20,9 @@ export interface LocalResponse {
   body?: string | Uint8Array | undefined;
 }
 
+/** As an answer: close the connection without one. */
+export const DROP_CONNECTION: LocalResponse = { status: 0 };
+
 /** Answers undefined to a request that is not its own. */
 export type Handler = (request: LocalRequest) => Promise<LocalResponse | undefined>;
 
@@ -66,6 +69,7 @@ async function respond(
     if (!(error instanceof Problem) && !incoming.readableAborted) console.error(correlationId, error);
     return problemResponse(error, correlationId);
   });
+  if (response === DROP_CONNECTION) return void outgoing.destroy();
   for (const [name, value] of Object.entries({ ...standardHeaders(correlationId), ...response.headers })) {
     outgoing.setHeader(name, value);
   }

@@ -13,6 +13,11 @@ In another terminal, get a token, then price and validate a clean quote and one 
   ${post('quotes/validate', 'quotes/clean.json')}
   ${post('quotes/validate', 'quotes/faulty.json')}
 
+Post a delivery event, and see the delivery at the sandbox warehouse:
+
+  ${post('deliveries/events', 'events/sent-created.json')}
+  sleep 3; curl -s ${localUrl}/local/sandbox/warehouses/NORTH -w '\\n'
+
 The API is described at ${appUrl}/api/openapi.json. Ctrl-C stops.
 `;
 }

@@ -5,15 +5,34 @@ export interface Clock {
   now(): Date;
   /** YYYY-MM-DD, in the business time zone. */
   today(): string;
+  /** The date and the time of day in the business time zone. */
+  wallTime(instant: Date): { date: string; time: string };
+  /** The millisecond at which a business day begins. */
+  startOf(date: string): number;
 }
 
 export function businessClock(now: () => Date, timeZone: string): Clock {
-  const calendar = new Intl.DateTimeFormat('en', { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' });
+  const digits = '2-digit';
+  const calendar = new Intl.DateTimeFormat('en', {
+    ...{ timeZone, hourCycle: 'h23', year: 'numeric', month: digits, day: digits },
+    ...{ hour: digits, minute: digits, second: digits },
+  });
+  const wallTime: Clock['wallTime'] = (instant) => {
+    const at = Object.fromEntries(calendar.formatToParts(instant).map(({ type, value }) => [type, value]));
+    return { date: `${at.year}-${at.month}-${at.day}`, time: `${at.hour}:${at.minute}:${at.second}` };
+  };
+  const offsetAt = (instant: number): number => {
+    const { date, time } = wallTime(new Date(instant));
+    return Date.parse(`${date}T${time}Z`) - instant || 0;
+  };
   return {
     now,
-    today() {
-      const parts = Object.fromEntries(calendar.formatToParts(now()).map(({ type, value }) => [type, value]));
-      return `${parts.year}-${parts.month}-${parts.day}`;
+    wallTime,
+    today: () => wallTime(now()).date,
+    startOf(date) {
+      // The offset at midnight UTC may not be the offset at midnight in the zone, so look twice.
+      const midnight = Date.parse(date);
+      return midnight - offsetAt(midnight - offsetAt(midnight));
     },
   };
 }

@@ -2,6 +2,7 @@ import { messageOf, Problem } from './problem.ts';
 
 const MANY_DIGITS = /[\d.]{16}/;
 const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.]*(?:[eE][+-]?\d+)?/g;
+const STRING_OR_PUNCTUATION = /"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{},]/g;
 
 /** Parses JSON. A number with more digits than a float holds comes back as a string, with all of them. */
 export function parseJson(bytes: Uint8Array): unknown {
@@ -15,4 +16,32 @@ export function parseJson(bytes: Uint8Array): unknown {
   } catch (error) {
     throw new Problem(400, 'INVALID_JSON', `The body is not JSON in UTF-8: ${messageOf(error)}.`);
   }
+}
+
+export function jsonOrUndefined(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The bytes of each element of a JSON array, exactly as they came. Undefined if the bytes are no such array. */
+export function elementsOf(bytes: Uint8Array): Buffer[] | undefined {
+  const array = jsonOrUndefined(new TextDecoder().decode(bytes));
+  if (!Array.isArray(array)) return undefined;
+  // One character for each byte, so that what is cut out turns back into the same bytes.
+  const text = Buffer.from(bytes).toString('latin1');
+  const elements: Buffer[] = [];
+  let depth = 0;
+  let start = 0;
+  for (const { 0: token, index } of text.matchAll(STRING_OR_PUNCTUATION)) {
+    if (token === '[' || token === '{') depth += 1;
+    if (depth === 1 && token[0] !== '"') {
+      if (token !== '[') elements.push(Buffer.from(text.slice(start, index).trim(), 'latin1'));
+      start = index + 1;
+    }
+    if (token === ']' || token === '}') depth -= 1;
+  }
+  return elements.slice(0, array.length);
 }

@@ -1,6 +1,7 @@
 import { CronPattern } from 'croner';
 import { z } from 'zod';
 import { faultsOf } from './problem.ts';
+import { serviceKeySchema } from './service-key.ts';
 import { isHttpsOrLoopback } from './urls.ts';
 
 const required = z.string({ error: 'Required' });
@@ -48,20 +49,46 @@ const settingsSchema = z
       .refine(isSchedule, 'Expected a schedule in UTC such as 0 30 0 * * *')
       .default('0 30 0 * * *'),
     SWEEP_SECONDS: z.coerce.number().positive().max(200).default(50),
+    RETRY_BASE_SECONDS: z.coerce.number().positive().max(600).default(30),
+    RETRY_MAX_ATTEMPTS: z.coerce.number().int().min(1).default(14),
+    RETENTION_DAYS: z.coerce.number().positive().max(36_500).default(90),
+    PEER_TIMEOUT_SECONDS: z.coerce.number().positive().max(60).default(30),
+    S4_URL: secureUrl.optional(),
+    S4_CLIENT: z
+      .string()
+      .regex(/^\d{3}$/, 'Expected three digits')
+      .optional(),
+    S4_LANGUAGE: z
+      .string()
+      .regex(/^\w{2}$/, 'Expected a language such as EN')
+      .default('EN'),
+    S4_USER: z.string().optional(),
+    S4_PASSWORD: z.string().optional(),
+    S4_SERVICE_KEY: serviceKeySchema.optional(),
+    S4_ADDRESS_NAVIGATION: z.enum(['to_Address2', 'to_Address']).default('to_Address2'),
+    AZURE_FUNCTIONS_ENVIRONMENT: z.string().optional(),
   })
   .refine((settings) => settings.AzureWebJobsStorage ?? settings.AzureWebJobsStorage__accountName, {
     path: ['AzureWebJobsStorage'],
     error: 'Required, unless AzureWebJobsStorage__accountName is set',
     when: () => true,
+  })
+  .refine((settings) => !settings.S4_URL || settings.S4_SERVICE_KEY || (settings.S4_USER && settings.S4_PASSWORD), {
+    path: ['S4_URL'],
+    error: 'Needs S4_USER and S4_PASSWORD, or S4_SERVICE_KEY',
   });
 
-export type Settings = z.output<typeof settingsSchema>;
+export type Settings = z.output<typeof settingsSchema> & {
+  /** The only settings that a configuration row can name. */
+  warehouseSecrets: ReadonlyMap<string, string>;
+};
 
 /** Names every bad setting, and never its value, which may be a secret. */
 export function parseSettings(environment: Record<string, string | undefined>): Settings {
-  const given = Object.entries(environment).filter(([, value]) => value?.trim());
+  const given = Object.entries(environment).filter((entry): entry is [string, string] => Boolean(entry[1]?.trim()));
+  const warehouseSecrets = new Map(given.filter(([name]) => name.startsWith('WAREHOUSE_SECRET_')));
   const parsed = settingsSchema.safeParse(Object.fromEntries(given));
-  if (parsed.success) return parsed.data;
+  if (parsed.success) return { ...parsed.data, warehouseSecrets };
   const faults = faultsOf(parsed.error).map(({ path, message }) => `\n  ${path}: ${message}`);
   throw new Error(`Correct these settings (see docs/settings.md):${faults.join('')}`);
 }

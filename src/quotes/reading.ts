@@ -71,7 +71,11 @@ export async function listApprovals(
   { cursor, limit }: PageQuery,
 ): Promise<Page<QuoteSummary>> {
   const today = clock.today();
-  const waiting = quotes.records.find(inboxOf(approver), { after: cursor }, (quote) => !isOverdue(quote, today));
+  const waiting = quotes.records.find(
+    inboxOf(approver),
+    { after: cursor },
+    { record: (quote) => !isOverdue(quote, today) },
+  );
   return summaries(await takePage(waiting, limit));
 }
 

@@ -4,6 +4,7 @@ import { unreadable } from './unreadable.ts';
 export interface ExpectedColumn {
   name: string;
   required: boolean;
+  alias?: string | undefined;
 }
 
 export interface Header {
@@ -18,7 +19,9 @@ function folded(title: string): string {
 
 /** Matches titles to columns, whatever their order, case, spaces, underscores and dashes. */
 export function readHeader(titles: readonly string[], expected: readonly ExpectedColumn[]): Header {
-  const names = new Map(expected.map(({ name }) => [folded(name), name]));
+  const names = new Map(
+    expected.flatMap(({ name, alias = name }) => [name, alias].map((title) => [folded(title), name])),
+  );
   const columns = titles.map((title) => names.get(folded(title)));
   const errors = expected.flatMap(({ name, required }): Fault[] => {
     const times = columns.filter((column) => column === name).length;

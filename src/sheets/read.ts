@@ -8,7 +8,7 @@ import { unreadable } from './unreadable.ts';
 export interface SheetRow {
   /** As a spreadsheet shows it; in a JSON array, counted from 1. */
   number: number;
-  /** By column name, without the blank ones. From JSON, whatever the array holds. */
+  /** By column name, without the blank ones of optional columns. From JSON, whatever the array holds. */
   cells: unknown;
   /** Why the row cannot be read. */
   fault?: string | undefined;
@@ -43,9 +43,12 @@ function csvSheet(text: string, columns: readonly ExpectedColumn[], mostRows: nu
     .filter(({ cells }) => cells.some(Boolean));
   if (!first) throw unreadable('The file is empty. Send a JSON array, or a CSV file with a header row.');
   const header = readHeader(first.cells, columns);
+  const required = new Set(columns.filter((column) => column.required).map(({ name }) => name));
   const rows = others.map(({ number, cells }) => ({
     number,
-    cells: Object.fromEntries(header.columns.flatMap((name, at) => (name && cells[at] ? [[name, cells[at]]] : []))),
+    cells: Object.fromEntries(
+      header.columns.flatMap((name, at) => (name && (cells[at] || required.has(name)) ? [[name, cells[at]]] : [])),
+    ),
     fault: shapeFault(cells, header),
   }));
   return { rows, ignoredColumns: header.ignoredColumns };

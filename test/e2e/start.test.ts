@@ -13,16 +13,19 @@ afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
 test('npm start prints commands that validate the samples, and stops when npm is told to', async () => {
   const app = await startApp({ command: ['npm', 'start', '--'] });
-  const commands = app.output().match(/^ {2}(TOKEN=|curl ).*/gm);
+  const commands = app.output().match(/^ {2}(TOKEN=|curl |sleep ).*/gm);
   const { stdout } = await promisify(execFile)('sh', ['-ec', commands.join('\n')], { cwd: tmpdir() });
+  const atWarehouse = async () => (await app.send('GET', '/local/sandbox/warehouses/NORTH')).body.items;
+  await expect.poll(atWarehouse).toMatchObject([{ signed: true, event: { subject: '80000001' } }]);
   await app.stop();
-  const [clean, faulty] = stdout.trim().split('\n').map(JSON.parse);
+  const [clean, faulty, accepted] = stdout.trim().split('\n').map(JSON.parse);
   expect(clean).toMatchObject({
     canSubmit: true,
     findings: [],
     lines: [{ quotePrice: '9.4' }, { quotePrice: '22.75' }],
   });
   expect(faulty.findings.length).toBeGreaterThan(10);
+  expect(accepted.items).toHaveLength(1);
   await expect(fetch(`${app.url}/api/health`)).rejects.toThrow();
 });
 

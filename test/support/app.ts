@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { loadSamples } from '../../src/local/samples.ts';
 
 // Tests run timers by hand: one that fired by itself would change what they count.
-const TIMERS = ['expireQuotes', 'continueSweeps'];
+const TIMERS = ['expireQuotes', 'continueSweeps', 'recoverMessages', 'purgeMessages'];
 const NO_SCHEDULES = Object.fromEntries(TIMERS.map((name) => [`AzureWebJobs_${name}_Disabled`, 'true']));
 
 export const temporaryFolder = () => mkdtempSync(join(tmpdir(), 'qts-'));
@@ -39,8 +39,11 @@ export function launch({ env = {}, args = [], dataDir, command = [process.execPa
     ready,
     exited,
     output: () => output,
+    pause: () => child.kill('SIGSTOP'),
+    resume: () => child.kill('SIGCONT'),
     stop(signal = 'SIGTERM') {
       child.kill(signal);
+      child.kill('SIGCONT');
       return exited;
     },
   };

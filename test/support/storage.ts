@@ -28,7 +28,8 @@ export async function startStorage() {
     async requestsDuring(action) {
       const before = storage.requests.length;
       await action();
-      return storage.requests.slice(before);
+      // The host polls its queues all the time.
+      return storage.requests.slice(before).filter(({ service, isWrite }) => service !== 'Queue' || isWrite);
     },
     async stop() {
       for (const server of servers) server.close().closeAllConnections();

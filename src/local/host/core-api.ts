@@ -8,6 +8,8 @@ export interface Binding {
   methods?: string[];
   authLevel?: string;
   schedule?: string;
+  queueName?: string;
+  connection?: string;
 }
 
 export type Callback = (...inputs: unknown[]) => unknown;

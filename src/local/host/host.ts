@@ -1,19 +1,19 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { json, type LocalServer } from '../server.ts';
+import { hostJsonSchema } from './host-json.ts';
 import { httpTriggers } from './http-triggers.ts';
 import { indexFunctions, isEnabled } from './indexing.ts';
+import { pollQueue } from './queue-triggers.ts';
 import { runTimerOnRequest, scheduleTimers } from './timer-triggers.ts';
 import { loadBundle } from './worker.ts';
 
 const manifestSchema = z.object({ main: z.string() });
-const hostJsonSchema = z.object({
-  version: z.literal('2.0'),
-  extensions: z.object({ http: z.object({ routePrefix: z.string().default('api') }).prefault({}) }).prefault({}),
-});
+const MS_TO_FINISH = 3000;
 
-/** Runs the function app in a folder, as its package.json and host.json say, with this process's settings. Answers how to stop its triggers. */
+/** Runs the function app in a folder, as its package.json and host.json say. Answers how to stop its triggers. */
 export async function startHost(
   folder: string,
   server: LocalServer,
@@ -23,14 +23,22 @@ export async function startHost(
   const { main } = manifestSchema.parse(await read('package.json'));
   const { extensions } = hostJsonSchema.parse(await read('host.json'));
   const functions = indexFunctions(await loadBundle(join(folder, main), { businessTime }), process.env);
+  const triggeredBy = (type: string): typeof functions =>
+    functions.filter((hosted) => hosted.trigger.type === type && isEnabled(hosted));
 
-  server.use(httpTriggers(functions.filter(isEnabled), extensions.http.routePrefix));
+  server.use(httpTriggers(triggeredBy('httpTrigger'), extensions.http.routePrefix));
+  server.use(runTimerOnRequest(functions));
   server.use(async ({ method, url }) =>
     method === 'GET' && url.pathname === '/admin/functions'
       ? json(functions.map(({ name, trigger }) => ({ name, config: { bindings: [trigger] } })))
       : undefined,
   );
-  server.use(runTimerOnRequest(functions));
-  const stopTimers = scheduleTimers(functions);
-  return async () => stopTimers();
+  const stopTimers = scheduleTimers(triggeredBy('timerTrigger'));
+  const stopping = new AbortController();
+  const listeners = triggeredBy('queueTrigger').map((hosted) => pollQueue(hosted, extensions.queues, stopping.signal));
+  return async () => {
+    stopTimers();
+    stopping.abort();
+    await Promise.race([Promise.all(listeners), sleep(MS_TO_FINISH)]);
+  };
 }

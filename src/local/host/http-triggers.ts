@@ -11,8 +11,7 @@ const LONGEST_QUERY = 4096;
 /** Routes as Azure does: the first function by name that matches wins, however specific a later one is. */
 export function httpTriggers(functions: readonly HostedFunction[], routePrefix: string): Handler {
   const routes = functions
-    .filter(({ trigger }) => trigger.type === 'httpTrigger')
-    .sort((one, other) => compareText(one.name.toLowerCase(), other.name.toLowerCase()))
+    .toSorted((one, other) => compareText(one.name.toLowerCase(), other.name.toLowerCase()))
     .map((hosted) => ({ hosted, pattern: patternOf(`${routePrefix}/${routeOf(hosted)}`) }));
   return async (request) => {
     const { href, search, pathname } = request.url;

@@ -3,7 +3,7 @@ import type { HostedFunction } from './worker.ts';
 
 type Declared = Pick<HostedFunction, 'name' | 'trigger'>;
 
-const SERVED_TRIGGERS = ['httpTrigger', 'timerTrigger'];
+const SERVED_TRIGGERS = ['httpTrigger', 'timerTrigger', 'queueTrigger'];
 
 /** Refuses what Azure refuses when it indexes an app, and fills in the `%settings%` of triggers. */
 export function indexFunctions<Fn extends Declared>(
@@ -35,6 +35,9 @@ function faultOf(declared: Declared, earlier: readonly Declared[]): string | und
   if (!/^(?!host$)[a-z][\w-]{0,127}$/i.test(name)) return 'Azure does not allow that name';
   if (earlier.some((other) => other.name.toLowerCase() === name.toLowerCase())) return 'its name is taken';
   if (!SERVED_TRIGGERS.includes(trigger.type)) return `the local host has no ${trigger.type}`;
+  if (trigger.queueName !== undefined && !/^(?=.{3,63}$)[a-z0-9]+(-[a-z0-9]+)*$/.test(trigger.queueName)) {
+    return 'Azure does not allow that queue name';
+  }
   if (trigger.type !== 'httpTrigger') return undefined;
   if (trigger.authLevel !== 'anonymous') return 'the local host has no function keys';
   if (/^(admin|runtime)/i.test(routeOf(declared))) return 'Azure reserves routes that start with admin or runtime';

@@ -1,7 +1,6 @@
 import { Cron } from 'croner';
 import { Problem } from '../../platform/problem.ts';
 import type { Handler } from '../server.ts';
-import { isEnabled } from './indexing.ts';
 import type { HostedFunction } from './worker.ts';
 
 const TIMER = { json: JSON.stringify({ Schedule: { AdjustForDST: false }, ScheduleStatus: null, IsPastDue: false }) };
@@ -9,7 +8,6 @@ const TIMER = { json: JSON.stringify({ Schedule: { AdjustForDST: false }, Schedu
 /** Runs timers on their schedules, by real time in UTC and never two of one at once. Answers how to stop them. */
 export function scheduleTimers(functions: readonly HostedFunction[]): () => void {
   const jobs = functions
-    .filter((hosted) => hosted.trigger.type === 'timerTrigger' && isEnabled(hosted))
     // A function logs its own failure, and Azure does not retry it either.
     .map(
       (hosted) =>

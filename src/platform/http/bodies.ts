@@ -57,6 +57,14 @@ export function fileBody(content: Body<unknown>['content']): Body<Uint8Array> {
   };
 }
 
+/** The bytes as they came, whatever they are said to be. */
+export function rawBody(mediaTypes: readonly string[], megabytes: number): Body<Uint8Array> {
+  return {
+    content: Object.fromEntries(mediaTypes.map((type) => [type, null])),
+    read: (request) => readBytes(request, megabytes),
+  };
+}
+
 export function parseInput<Value>(schema: z.ZodType<Value>, value: unknown, part: string): Value {
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;

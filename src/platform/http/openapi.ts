@@ -70,7 +70,7 @@ function parameters(place: 'path' | 'query', object: JsonSchema | undefined): Js
 
 function responses(route: RouteContract, describe: Describe): Json {
   const downloads = Object.fromEntries((route.downloads ?? []).map((type) => [type, null]));
-  const success = content({ 'application/json': route.response, ...downloads }, describe);
+  const success = content({ ...(route.response && { 'application/json': route.response }), ...downloads }, describe);
   const problem = content({ 'application/problem+json': problemSchema }, describe);
   const refusals = [
     400,

@@ -21,7 +21,8 @@ export interface RouteContract {
   /** Request headers that the route heeds, each with its description. */
   headers?: Record<string, string>;
   body?: Body<unknown>;
-  response: z.ZodType;
+  /** Absent for an answer with no JSON. */
+  response?: z.ZodType;
   /** The statuses of success; the first is the usual one. */
   statuses?: readonly [number, ...number[]];
   /** The media types of files that it can answer with instead of JSON. */
@@ -57,7 +58,7 @@ export interface RouteDefinition<Services, Params, Query, Content, Result> exten
   params?: z.ZodType<Params>;
   query?: z.ZodType<Query>;
   body?: Body<Content>;
-  response: z.ZodType<Result>;
+  response?: z.ZodType<Result>;
   handle(call: Call<Params, Query, Content>, services: Services): Promise<NoInfer<Result> | Reply<NoInfer<Result>>>;
 }
 

@@ -1,6 +1,7 @@
 import { TableClient } from '@azure/data-tables';
 import type { TokenCredential } from '@azure/identity';
 import type { ContainerClient } from '@azure/storage-blob';
+import type { QueueClient } from '@azure/storage-queue';
 import { lazy, lazyByName } from '../lazy.ts';
 import type { Settings } from '../settings.ts';
 import { Blobs } from './blobs.ts';
@@ -9,6 +10,7 @@ import { Table } from './table.ts';
 export interface StorageAccount {
   table(name: string): Table;
   blobs(container: string): Blobs;
+  queue(name: string): Promise<QueueClient>;
 }
 
 export type StorageSettings = Pick<Settings, 'AzureWebJobsStorage' | 'AzureWebJobsStorage__accountName'>;
@@ -36,7 +38,15 @@ export function openStorage(settings: StorageSettings, credential: TokenCredenti
       : new ContainerClient(`${urlOf('blob')}/${name}`, credential, { retryOptions });
   };
 
+  const queueClient = async (name: string): Promise<QueueClient> => {
+    const { QueueClient } = await import('@azure/storage-queue');
+    return connection
+      ? new QueueClient(connection, name, { retryOptions })
+      : new QueueClient(`${urlOf('queue')}/${name}`, credential, { retryOptions });
+  };
+
   return {
+    queue: lazyByName(queueClient),
     table: lazyByName((name) => new Table(tableClient(name))),
     blobs: lazyByName((name) => new Blobs(lazy(() => containerClient(name)))),
   };

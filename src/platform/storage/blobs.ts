@@ -1,5 +1,5 @@
 import type { ContainerClient } from '@azure/storage-blob';
-import { inTime, statusOf, storageFault } from './faults.ts';
+import { creatingIfMissing, inTime, statusOf, storageFault } from './faults.ts';
 import { parseRecord, type RecordFormat } from './records.ts';
 
 /** One blob container, made on its first write. A name is written once, before the row that refers to it. */
@@ -8,16 +8,14 @@ export class Blobs {
 
   async putBytes(name: string, bytes: Uint8Array): Promise<void> {
     const container = await this.container();
-    const upload = (): Promise<unknown> => container.getBlockBlobClient(name).upload(bytes, bytes.length, inTime());
-    try {
-      await upload().catch(async (error: unknown) => {
-        if (statusOf(error) !== 404) throw error;
-        await container.createIfNotExists(inTime());
-        await upload();
-      });
-    } catch (error) {
+    await creatingIfMissing(container, () => container.getBlockBlobClient(name).upload(bytes, bytes.length, inTime()));
+  }
+
+  async remove(name: string): Promise<void> {
+    const blob = (await this.container()).getBlobClient(name);
+    await blob.deleteIfExists(inTime()).catch((error: unknown) => {
       throw storageFault(error);
-    }
+    });
   }
 
   async getBytes(name: string): Promise<Buffer> {

@@ -39,3 +39,19 @@ export function storageFault(error: unknown): Problem | Error {
 export function inTime(): { abortSignal: AbortSignal } {
   return { abortSignal: AbortSignal.timeout(30_000) };
 }
+
+/** Makes a write to a container or queue, creating that first if the write finds it missing. */
+export async function creatingIfMissing(
+  resource: { createIfNotExists(options: ReturnType<typeof inTime>): Promise<unknown> },
+  write: () => Promise<unknown>,
+): Promise<void> {
+  try {
+    await write().catch(async (error: unknown) => {
+      if (statusOf(error) !== 404) throw error;
+      await resource.createIfNotExists(inTime());
+      await write();
+    });
+  } catch (error) {
+    throw storageFault(error);
+  }
+}

@@ -4,35 +4,46 @@ import { z } from 'zod';
 import type { Positioned } from '../paging.ts';
 import { Problem } from '../problem.ts';
 import type { StorageAccount } from './account.ts';
+import { Conflict } from './faults.ts';
 import { keyOf } from './keys.ts';
 import { addPointers, type Pointer, removePointers } from './pointers.ts';
 import type { RecordFormat } from './records.ts';
-import { type RowRange, save, type Table, type Write } from './table.ts';
+import { type RowRange, remove, save, type Table, type Write } from './table.ts';
 
 /** A list that a record is on, and where it sorts there. Both are made by keyOf, `order` from at most two parts. */
 export interface Place {
   list: string;
   order?: string;
+  /** Lets a reader of the list choose without reading the record. It must not change while the record is there. */
+  label?: Label;
 }
+
+type Label = Record<string, string>;
 
 /** A record as it was read. Saving it again is a Conflict if it has changed since. */
 export interface Held<Value> {
   value: Value;
   etag: string;
   pointers: Pointer[];
+  writeId: string;
 }
 
 /** A record that a list names, not read yet. `read` answers undefined if it has left the list. */
 export interface Candidate<Value> {
   row: string;
   id: string;
+  label: Label;
   read(): Promise<Held<Value> | undefined>;
 }
 
 const RECORD_ROW = keyOf('record');
 /** No write is under way for this long, so a pointer of this age that its record does not own is a leftover. */
 const LEFTOVER_AFTER_MS = 60 * 60_000;
-const pointerFormat: RecordFormat<string> = { name: 'pointer', version: 1, schema: z.string() };
+const pointerFormat: RecordFormat<{ id: string; label: Label }> = {
+  name: 'pointer',
+  version: 1,
+  schema: z.object({ id: z.string(), label: z.record(z.string(), z.string()) }),
+};
 
 /** Records that each have a partition of their own, and are found through lists. */
 export class IndexedRecords<Value extends { id: string }> {
@@ -49,7 +60,7 @@ export class IndexedRecords<Value extends { id: string }> {
     this.table = storage.table(name);
     this.index = storage.table(`${name}Index`);
     const pointers = z.array(z.object({ partition: z.string(), row: z.string() }));
-    this.format = { ...format, schema: z.object({ value: format.schema, pointers }) };
+    this.format = { ...format, schema: z.object({ value: format.schema, pointers, writeId: z.string() }) };
   }
 
   async get(id: string): Promise<Held<Value> | undefined> {
@@ -61,38 +72,58 @@ export class IndexedRecords<Value extends { id: string }> {
   async save(previous: Held<Value> | undefined, value: Value, alongside: readonly Write[] = []): Promise<Held<Value>> {
     const had = previous?.pointers ?? [];
     const writeId = randomUUID();
-    const pointers = this.placesOf(value).map(({ list, order = '' }) => {
+    const placed = this.placesOf(value).map(({ list, order = '', label = {} }) => {
       const start = order + keyOf(value.id);
       const kept = had.find(({ partition, row }) => partition === list && row.startsWith(start));
-      return kept ?? { partition: list, row: start + keyOf(writeId) };
+      return { pointer: kept ?? { partition: list, row: start + keyOf(writeId) }, isNew: !kept, label };
     });
-    const added = pointers.filter((pointer) => !had.includes(pointer)).map((each) => ({ ...each, value: value.id }));
+    const added = placed
+      .filter(({ isNew }) => isNew)
+      .map(({ pointer, label }) => ({ ...pointer, value: { id: value.id, label } }));
     await addPointers(this.index, pointerFormat, added);
-    const record = save(this.format, RECORD_ROW, { value, pointers }, previous?.etag);
-    const etag = await this.table.commit(keyOf(value.id), [record, ...alongside]);
-    await this.tidy(had.filter((pointer) => !pointers.includes(pointer)));
-    return { value, pointers, etag };
+
+    const record = { value, pointers: placed.map(({ pointer }) => pointer), writeId };
+    const writes = [save(this.format, RECORD_ROW, record, previous?.etag), ...alongside];
+    const etag = await this.table.commit(keyOf(value.id), writes).catch(async (error: unknown) => {
+      // When an answer is lost the SDK sends the write again, and it then conflicts with itself.
+      const stored = error instanceof Conflict ? await this.get(value.id) : undefined;
+      if (stored?.writeId !== writeId) throw error;
+      return stored.etag;
+    });
+    await this.tidy(had.filter((pointer) => !record.pointers.includes(pointer)));
+    return { ...record, etag };
+  }
+
+  /** A Conflict if the record has changed since it was read. */
+  async remove({ value, etag, pointers }: Held<Value>): Promise<void> {
+    await this.table.commit(keyOf(value.id), [remove(RECORD_ROW, etag)]);
+    await this.tidy(pointers);
   }
 
   async *candidates(list: string, range?: RowRange): AsyncIterable<Candidate<Value>> {
-    for await (const { row, value: id, writtenAt } of this.index.scan(pointerFormat, list, range)) {
+    for await (const { row, value, writtenAt } of this.index.scan(pointerFormat, list, range)) {
+      const { id, label } = value;
       const read = async (): Promise<Held<Value> | undefined> => {
         const held = await this.get(id);
         if (held?.pointers.some((pointer) => pointer.partition === list && pointer.row === row)) return held;
         if (Date.now() - writtenAt.getTime() > LEFTOVER_AFTER_MS) await this.tidy([{ partition: list, row }]);
         return undefined;
       };
-      yield { row, id, read };
+      yield { row, id, label, read };
     }
   }
 
   /** The records on a list, for `takePage`. */
-  find(list: string, range?: RowRange, keep: (value: Value) => boolean = () => true): AsyncIterable<Positioned<Value>> {
+  find(
+    list: string,
+    range?: RowRange,
+    keep: { label?(label: Label): boolean; record?(value: Value): boolean } = {},
+  ): AsyncIterable<Positioned<Value>> {
     return pMapIterable(
       this.candidates(list, range),
-      async ({ row, read }) => {
-        const held = await read();
-        return { row, value: held && keep(held.value) ? held.value : undefined };
+      async ({ row, label, read }) => {
+        const held = keep.label?.(label) === false ? undefined : await read();
+        return { row, value: held && keep.record?.(held.value) !== false ? held.value : undefined };
       },
       { concurrency: Math.min(range?.expected ?? 16, 16) },
     );

@@ -26,7 +26,7 @@ export interface RowRange {
 export type Write =
   | { action: 'create' | 'upsert'; row: string; properties: Properties }
   | { action: 'update'; row: string; properties: Properties; etag: string }
-  | { action: 'delete'; row: string };
+  | { action: 'delete'; row: string; etag: string | undefined };
 
 /** Creates the row, or with an ETag replaces it. Either way a Conflict if someone else wrote first. */
 export function save<Value>(format: RecordFormat<Value>, row: string, value: Value, etag?: string): Write {
@@ -39,8 +39,9 @@ export function ensure<Value>(format: RecordFormat<Value>, row: string, value: V
   return { action: 'upsert', row, properties: toProperties(format, value) };
 }
 
-export function remove(row: string): Write {
-  return { action: 'delete', row };
+/** Storage heeds the ETag only of a removal that is sent alone. */
+export function remove(row: string, etag?: string): Write {
+  return { action: 'delete', row, etag };
 }
 
 /** One storage table, made on its first write. There is no way to query across partitions. */
@@ -103,7 +104,7 @@ export class Table {
       return subResponses[0]?.etag?.trim() ?? '';
     }
     if (write.action === 'delete') {
-      await this.client.deleteEntity(partitionKey, write.row, inTime());
+      await this.client.deleteEntity(partitionKey, write.row, { etag: write.etag, ...inTime() });
       return '';
     }
     const entity = { partitionKey, rowKey: write.row, ...write.properties };

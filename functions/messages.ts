@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import { purgeMessages, recoverMessages } from '../src/messages/housekeeping.ts';
+import { messageSchema } from '../src/messages/message.ts';
+import { messageQuery, searchMessages } from '../src/messages/search.ts';
+import { pageSchema } from '../src/platform/paging.ts';
+import type { Timer } from '../src/platform/timers.ts';
+import { identifier } from '../src/rules/index.ts';
+import type { Services } from '../src/wiring.ts';
+import { type AppRoute, route } from './route.ts';
+
+const params = z.object({ id: identifier });
+
+export const messageTimers: Timer<Services>[] = [
+  { name: 'recoverMessages', schedule: '30 * * * * *', run: recoverMessages },
+  { name: 'purgeMessages', schedule: '0 45 * * * *', run: purgeMessages },
+];
+
+export const messageRoutes: AppRoute[] = [
+  route({
+    name: 'listMessages',
+    method: 'GET',
+    path: 'ops/messages',
+    summary: 'Search the ledger, newest first',
+    roles: ['ops'],
+    query: messageQuery,
+    response: pageSchema(messageSchema),
+    handle: ({ query }, services) => searchMessages(services, query),
+  }),
+  route({
+    name: 'getMessage',
+    method: 'GET',
+    path: 'ops/messages/{id}',
+    summary: 'A message with every attempt',
+    roles: ['ops'],
+    params,
+    response: messageSchema,
+    refusals: [404],
+    handle: async ({ params: { id } }, { ledger }) => messageSchema.parse((await ledger.existing(id)).value),
+  }),
+];

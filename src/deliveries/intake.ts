@@ -1,0 +1,50 @@
+import pMap from 'p-map';
+import { accept, type Receipt, type Sender } from '../messages/accept.ts';
+import type { Payload } from '../messages/flow.ts';
+import { Reply } from '../platform/http/route.ts';
+import { elementsOf } from '../platform/json.ts';
+import { Problem } from '../platform/problem.ts';
+import { compositeKey } from '../rules/index.ts';
+import { envelopeOf } from './envelope.ts';
+import { deliveryFlow } from './flow.ts';
+import type { DeliveryServices } from './services.ts';
+
+const MOST_EVENTS = 5000;
+const KEPT_HEADERS = ['content-type', 'ce-specversion', 'ce-type', 'ce-source', 'ce-id', 'ce-time', 'ce-subject'];
+
+/** Puts every event in the ledger, usable or not: a broker that gets anything but 2xx retries it for days. */
+export function acceptEvents(
+  services: DeliveryServices,
+  bytes: Uint8Array,
+  requestHeaders: Headers,
+  sender: Sender,
+): Promise<Receipt[]> {
+  const headers = Object.fromEntries([...requestHeaders].filter(([name]) => KEPT_HEADERS.includes(name)));
+  const batch = headers['ce-type'] ? undefined : elementsOf(bytes);
+  if (batch && batch.length > MOST_EVENTS) {
+    throw new Problem(413, 'TOO_MANY_EVENTS', `A batch holds at most ${MOST_EVENTS} events. Send it in parts.`);
+  }
+  const payloads: Payload[] = batch?.map((element) => ({
+    bytes: element,
+    headers: { 'content-type': 'application/cloudevents+json' },
+  })) ?? [{ bytes, headers }];
+  const acceptOne = (payload: Payload): Promise<Receipt> =>
+    accept(services, deliveryFlow, { identity: identityOf(payload), payload }, sender);
+  return pMap(payloads, acceptOne, { concurrency: 8 });
+}
+
+/** Without a source and id, only the very same request counts as a duplicate. */
+function identityOf(payload: Payload): string | Uint8Array {
+  const identity = envelopeOf(payload)?.identity;
+  return identity
+    ? compositeKey(...identity)
+    : Buffer.concat([Buffer.from(JSON.stringify(payload.headers)), payload.bytes]);
+}
+
+/** The CloudEvents webhook handshake. The caller has shown a token, so its origin is allowed. */
+export function allowOrigin(headers: Headers): Reply<never> {
+  const origin = headers.get('webhook-request-origin') ?? '*';
+  return new Reply({
+    headers: { 'WebHook-Allowed-Origin': origin, 'WebHook-Allowed-Rate': '*', Allow: 'POST, OPTIONS' },
+  });
+}

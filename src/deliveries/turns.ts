@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import type { Attempt, Outcome } from '../messages/flow.ts';
+import { after } from '../messages/message.ts';
+import { LEASE_SECONDS } from '../messages/transitions.ts';
+import { Conflict } from '../platform/storage/faults.ts';
+import { keyOf } from '../platform/storage/keys.ts';
+import type { RecordFormat } from '../platform/storage/records.ts';
+import { save } from '../platform/storage/table.ts';
+import type { DeliveryServices } from './services.ts';
+
+const stateSchema = z.object({
+  docId: z.string(),
+  /** Of the last transmission that was tried. */
+  sequence: z.int(),
+  /** The warehouses that have the delivery, or may have it. */
+  holders: z.array(z.string()),
+  /** As last read, for the day when SAP no longer has it. */
+  lastKnown: z.object({ shippingPoint: z.string(), deliveryType: z.string() }).nullable(),
+  isDeleted: z.boolean(),
+  turn: z.object({ messageId: z.string(), until: z.iso.datetime() }).nullable(),
+});
+
+export type DeliveryState = z.output<typeof stateSchema>;
+const stateFormat: RecordFormat<DeliveryState> = { name: 'delivery', version: 1, schema: stateSchema };
+const ROW = keyOf('state');
+
+export interface Turn {
+  readonly state: DeliveryState;
+  /** Renews the turn and the message's lease. Throws if either is lost. */
+  update(changes?: Partial<DeliveryState>): Promise<void>;
+}
+
+/**
+ * One message at a time reads a delivery from SAP and sends what it read. That is why a warehouse never gets an older
+ * state after a newer one, in whatever order the events come.
+ */
+export async function inTurn(
+  { storage, clock }: DeliveryServices,
+  docId: string,
+  { messageId, keepAlive, log }: Attempt,
+  act: (turn: Turn) => Promise<Outcome>,
+): Promise<Outcome> {
+  const table = storage.table('deliveries');
+  const stored = await table.get(stateFormat, keyOf(docId), ROW);
+  let state = stored?.value ?? { docId, sequence: 0, holders: [], lastKnown: null, isDeleted: false, turn: null };
+  let etag = stored?.etag;
+  const write = async (changes: Partial<DeliveryState>): Promise<void> => {
+    etag = await table.commit(keyOf(docId), [save(stateFormat, ROW, { ...state, ...changes }, etag)]);
+    state = { ...state, ...changes };
+  };
+  const ours = (): DeliveryState['turn'] => ({ messageId, until: after(clock.now(), LEASE_SECONDS) });
+  const waiting: Outcome = { status: 'waiting', detail: 'Another event of this delivery is being sent.' };
+
+  // A turn of this very message is one that an earlier attempt could not give back.
+  const { turn } = state;
+  if (turn && turn.messageId !== messageId && turn.until > clock.now().toISOString()) return waiting;
+  try {
+    await write({ turn: ours() });
+    try {
+      return await act({
+        get state() {
+          return state;
+        },
+        async update(changes) {
+          await keepAlive();
+          await write({ ...changes, turn: ours() });
+        },
+      });
+    } finally {
+      // It runs out by itself, so failing to give it back must not hide how the attempt ended.
+      await write({ turn: null }).catch((error: unknown) => log.warn('turn not given back', { docId, error }));
+    }
+  } catch (error) {
+    if (error instanceof Conflict) return waiting;
+    throw error;
+  }
+}

@@ -1,0 +1,55 @@
+import { unescape as decodeLeniently } from 'node:querystring';
+import { documentNumber } from '../../rules/index.ts';
+import { json, type LocalRequest, type LocalResponse } from '../server.ts';
+import { OUTBOUND, RETURNS, type Service } from './delivery-model.ts';
+import { assertFits, type Data, GatewayError, navigationOf, optionsOf, render, segmentNotFound } from './gateway.ts';
+
+export const S4_CLIENT: string = '100';
+const PAGE_SIZE = 400;
+const RESOURCE = /\/sap\/opu\/odata\/sap\/([^/]+)\/([^/(]*)(?:\('((?:[^']|'')*)'\))?(?:\/([^/]+))?$/;
+
+/** Stands in for S/4HANA's two delivery services. Deliveries are given with SAP's names, and collections as arrays. */
+export class SandboxS4 {
+  readonly deliveries: Map<string, Data> = new Map();
+
+  put(delivery: Data): void {
+    assertFits(delivery, serviceFor(delivery).type);
+    const DeliveryDocument = documentNumber(String(delivery.DeliveryDocument));
+    this.deliveries.set(DeliveryDocument, { ...delivery, DeliveryDocument });
+  }
+
+  answer({ method, url, headers }: LocalRequest): LocalResponse {
+    const [, serviceName, entitySet = '', key, navigation] = RESOURCE.exec(decodeLeniently(url.pathname)) ?? [];
+    const service = [OUTBOUND, RETURNS].find(({ name }) => name === serviceName);
+    if (!service) throw new GatewayError(403, '/IWFND/MED/170', `No service found for name '${serviceName}'`);
+    if (method !== 'GET') throw new GatewayError(405, '/IWCOR/CX_OD_METHD_NOT_ALLOWED', 'The sandbox only reads');
+    if (!headers.accept?.includes('application/json') && url.searchParams.get('$format') !== 'json') {
+      throw new GatewayError(406, '/IWCOR/CX_OD_NOT_ACCEPTABLE', 'SAP would answer in Atom XML; the sandbox does not');
+    }
+    if (entitySet !== service.entitySet || key === undefined) throw segmentNotFound(entitySet);
+    if (key.length > 10) throw new GatewayError(400, '/IWCOR/CX_DS_URI_SYNTAX_ERROR', 'Malformed URI literal syntax');
+
+    const type = navigation ? navigationOf(service.type, navigation).to : service.type;
+    const options = optionsOf(url.searchParams, type);
+    const delivery = this.deliveries.get(documentNumber(key));
+    if (!delivery || serviceFor(delivery) !== service) throw segmentNotFound(`${entitySet}Type`);
+
+    // Like a system behind a proxy, it writes links with a host name of its own.
+    const uri = `https://s4.invalid/sap/opu/odata/sap/${service.name}/${entitySet}('${key}')`;
+    const page = (name: string, all: Data[], from = 0): { results: Data[]; __next?: string } => ({
+      results: all.slice(from, from + PAGE_SIZE),
+      ...(all.length > from + PAGE_SIZE && { __next: `${uri}/${name}?$skiptoken=${from + PAGE_SIZE}` }),
+    });
+    if (!navigation) return json({ d: render(delivery, type, options, uri, page) });
+    const rest = page(
+      navigation,
+      [delivery[navigation] ?? []].flat().map(Object),
+      Number(url.searchParams.get('$skiptoken')),
+    );
+    return json({ d: { ...rest, results: rest.results.map((each) => render(each, type, options, uri)) } });
+  }
+}
+
+function serviceFor(delivery: Data): Service {
+  return delivery.SDDocumentCategory === 'T' ? RETURNS : OUTBOUND;
+}

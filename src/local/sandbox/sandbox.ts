@@ -1,0 +1,94 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { unescape as decodeLeniently } from 'node:querystring';
+import { z } from 'zod';
+import { parseInput } from '../../platform/http/bodies.ts';
+import { parseJson } from '../../platform/json.ts';
+import { lazyByName } from '../../platform/lazy.ts';
+import { documentNumber } from '../../rules/index.ts';
+import { json, type LocalRequest, type LocalResponse, type LocalServer } from '../server.ts';
+import { Faults, faultSchema } from './faults.ts';
+import { GatewayError } from './gateway.ts';
+import { SANDBOX_PASSWORD, SANDBOX_USER, SandboxLogon } from './logon.ts';
+import { S4_CLIENT, SandboxS4 } from './s4.ts';
+import { SANDBOX_WAREHOUSE_SECRET, SandboxWarehouse } from './warehouse.ts';
+
+export const SANDBOX_PATH: string = '/local/sandbox';
+const MOST_REQUESTS_KEPT = 10_000;
+const deliverySchema = z.record(z.string(), z.unknown());
+const DONE: LocalResponse = { status: 204 };
+
+type Route = [
+  method: string,
+  path: RegExp,
+  answer: (request: LocalRequest, id: string) => LocalResponse | Promise<LocalResponse>,
+];
+
+export interface SandboxSettings {
+  s4: Record<string, string>;
+  warehouses: Record<string, string>;
+}
+
+/** Serves stand-ins for SAP and the warehouses, in memory, and answers the settings that lead the app to them. */
+export async function startSandbox(server: LocalServer, appFolder: string): Promise<SandboxSettings> {
+  const [faults, logon, s4] = [new Faults(), new SandboxLogon(), new SandboxS4()];
+  const warehouse = lazyByName(() => new SandboxWarehouse());
+  const requests: { peer: string; at: string; method: string; path: string; idempotencyKey?: string }[] = [];
+  const samples = await readFile(join(appFolder, 'samples', 'sandbox', 'deliveries.json'));
+  for (const delivery of deliverySchema.array().parse(parseJson(samples))) s4.put(delivery);
+
+  const asPeer = (peer: string, request: LocalRequest, work: () => LocalResponse): Promise<LocalResponse> => {
+    const { method, url, headers } = request;
+    const path = decodeLeniently(url.pathname + url.search);
+    requests.push({ peer, at: new Date().toISOString(), method, path, idempotencyKey: headers['idempotency-key'] });
+    if (requests.length > MOST_REQUESTS_KEPT) requests.shift();
+    return faults.around(peer, work);
+  };
+  const answerAsS4 = (request: LocalRequest): LocalResponse => {
+    const isKnownClient = (request.url.searchParams.get('sap-client') ?? S4_CLIENT) === S4_CLIENT;
+    return isKnownClient && logon.admits(request.headers.authorization)
+      ? s4.answer(request)
+      : { status: 401, headers: { 'Content-Type': 'text/html' }, body: '<html><body>Logon failed</body></html>' };
+  };
+  const done = (_change: unknown): LocalResponse => DONE;
+
+  const routes: Route[] = [
+    ['*', /^\/s4\/sap\//, (request) => asPeer('s4', request, () => answerAsS4(request))],
+    ['POST', /^\/oauth\/token$/, (request) => asPeer('oauth', request, () => logon.issueToken(request))],
+    [
+      'POST',
+      /^\/warehouses\/(.+)$/,
+      (request, id) => asPeer(`warehouses/${id}`, request, () => warehouse(id).answer(request)),
+    ],
+    ['GET', /^\/warehouses\/(.+)$/, (_, id) => json({ items: warehouse(id).received })],
+    ['GET', /^\/requests$/, () => json({ items: requests })],
+    ['GET', /^\/s4\/deliveries$/, () => json({ items: [...s4.deliveries.values()] })],
+    [
+      'PUT',
+      /^\/s4\/deliveries\/(\w+)$/,
+      ({ body }, id) => done(s4.put({ ...parseInput(deliverySchema, parseJson(body), 'body'), DeliveryDocument: id })),
+    ],
+    ['DELETE', /^\/s4\/deliveries\/(\w+)$/, (_, id) => done(s4.deliveries.delete(documentNumber(id)))],
+    ['DELETE', /^\/oauth\/tokens$/, () => done(logon.tokens.clear())],
+    ['POST', /^\/faults$/, ({ body }) => done(faults.pending.push(parseInput(faultSchema, parseJson(body), 'body')))],
+    ['DELETE', /^\/faults$/, () => done(faults.pending.splice(0))],
+  ];
+
+  server.use(async (request) => {
+    if (!request.url.pathname.startsWith(SANDBOX_PATH)) return undefined;
+    const path = decodeLeniently(request.url.pathname.slice(SANDBOX_PATH.length));
+    const [, pattern, answer] =
+      routes.find(([method, each]) => [request.method, '*'].includes(method) && each.test(path)) ?? [];
+    try {
+      return await answer?.(request, pattern?.exec(path)?.[1] ?? '');
+    } catch (error) {
+      if (error instanceof GatewayError) return error.response();
+      throw error;
+    }
+  });
+
+  return {
+    s4: { S4_URL: `${server.url}${SANDBOX_PATH}/s4`, S4_CLIENT, S4_USER: SANDBOX_USER, S4_PASSWORD: SANDBOX_PASSWORD },
+    warehouses: { WAREHOUSE_SECRET_SANDBOX: SANDBOX_WAREHOUSE_SECRET },
+  };
+}

@@ -1,0 +1,61 @@
+import { createHash } from 'node:crypto';
+import type { Actor } from '../platform/auth.ts';
+import type { Log } from '../platform/log.ts';
+import { Conflict } from '../platform/storage/faults.ts';
+import type { Flow, Payload } from './flow.ts';
+import type { LedgerServices } from './ledger.ts';
+import type { MessageRecord } from './message.ts';
+import { queued } from './transitions.ts';
+
+export interface Sender {
+  actor: Actor;
+  correlationId: string;
+  log: Log;
+}
+
+export interface Arrival {
+  /** Two arrivals of a flow with the same identity are one message. */
+  identity: string | Uint8Array;
+  payload: Payload;
+}
+
+export interface Receipt {
+  id: string;
+  duplicate: boolean;
+}
+
+/** Once this has answered, the message is in the ledger and the sender can be told 202. */
+export async function accept<Services extends LedgerServices>(
+  services: Services,
+  flow: Flow<Services>,
+  { identity, payload }: Arrival,
+  { actor, correlationId, log }: Sender,
+): Promise<Receipt> {
+  const { ledger, clock } = services;
+  // The prefix also keeps the Functions library from reading an id such as 12e34 as a number.
+  const id = `${flow.name}-${createHash('sha256').update(identity).digest('hex').slice(0, 32)}`;
+  if (await ledger.records.get(id)) return { id, duplicate: true };
+
+  const now = clock.now();
+  const [key, stored] = await Promise.all([flow.keyOf(payload, services), ledger.putPayload(id, payload)]);
+  const message: MessageRecord = {
+    id,
+    flow: flow.name,
+    key,
+    correlationId,
+    receivedAt: now.toISOString(),
+    receivedFrom: actor.via ?? actor.by,
+    payloads: [stored],
+    attempts: [],
+    progress: {},
+    ...queued(now),
+  };
+  try {
+    await ledger.records.save(undefined, message);
+  } catch (error) {
+    if (error instanceof Conflict) return { id, duplicate: true };
+    throw error;
+  }
+  await ledger.wake(message, 0, log);
+  return { id, duplicate: false };
+}

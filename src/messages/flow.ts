@@ -1,0 +1,30 @@
+import type { Log } from '../platform/log.ts';
+
+export interface Payload {
+  bytes: Uint8Array;
+  headers: Record<string, string>;
+}
+
+/** One go at a message. It may follow one that died at any point, so a flow must be safe to run again. */
+export interface Attempt {
+  messageId: string;
+  correlationId: string;
+  payload: Payload;
+  progress: Readonly<Record<string, string>>;
+  log: Log;
+  /** Renews the lease, and throws if it is lost. Call it before each write to a peer. */
+  keepAlive(): Promise<void>;
+}
+
+/** A flow that fails throws a Failure. `waiting` is for a turn that has not come, and uses up no attempt. */
+export type Outcome =
+  | { status: 'done'; detail: string }
+  | { status: 'skipped'; reason: string; detail: string }
+  | { status: 'waiting'; detail: string; progress?: Record<string, string> };
+
+export interface Flow<Services> {
+  name: string;
+  /** What the business would search this payload by. It must not throw for a payload that it cannot read. */
+  keyOf(payload: Payload, services: Services): Promise<string | null>;
+  work(attempt: Attempt, services: Services): Promise<Outcome>;
+}

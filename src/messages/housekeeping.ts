@@ -1,0 +1,67 @@
+import pMap from 'p-map';
+import { inBatches } from '../platform/batches.ts';
+import { Failure } from '../platform/failure.ts';
+import type { Log } from '../platform/log.ts';
+import { Conflict } from '../platform/storage/faults.ts';
+import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
+import { descending, keyOf } from '../platform/storage/keys.ts';
+import { type LedgerServices, listOfStatus, TO_CHECK } from './ledger.ts';
+import { after, FINISHED, type MessageRecord } from './message.ts';
+import { failed, GRACE_SECONDS } from './transitions.ts';
+import { announce } from './work.ts';
+
+const TIME_ALLOWED_MS = 5 * 60_000;
+const LONGEST_BETWEEN_CHECKS = 30 * 60;
+
+/** Queues again what was accepted and is not moving: its queue message is lost, or its worker has died. */
+export function recoverMessages(services: LedgerServices, log: Log): Promise<void> {
+  const { ledger, clock, settings } = services;
+  const late = ledger.records.candidates(TO_CHECK, { before: keyOf(clock.now().toISOString()) });
+  return visit(late, log, async (held) => {
+    const now = clock.now();
+    const { leasedUntil, nextAttemptAt } = held.value;
+    if (leasedUntil !== null) {
+      if (leasedUntil > now.toISOString()) return;
+      const lost = new Failure('WORKER_LOST', 'Its worker stopped before it had finished.', { isPassing: true });
+      return announce(services, (await ledger.records.save(held, failed(held.value, lost, settings, now))).value, log);
+    }
+    // It may just be far back in a long queue, so the later it is, the less often it is queued again.
+    const secondsLate = (now.getTime() - Date.parse(nextAttemptAt ?? '')) / 1000;
+    const checkAt = after(now, Math.min(Math.max(secondsLate, GRACE_SECONDS), LONGEST_BETWEEN_CHECKS));
+    await announce(services, (await ledger.records.save(held, { ...held.value, checkAt })).value, log);
+  });
+}
+
+/** Removes the messages that finished longer ago than the retention period, with their payloads. */
+export async function purgeMessages({ ledger, clock, settings }: LedgerServices, log: Log): Promise<void> {
+  const cutOff = after(clock.now(), -settings.RETENTION_DAYS * 86_400);
+  const purge = (status: (typeof FINISHED)[number]): Promise<void> => {
+    const receivedBefore = ledger.records.candidates(listOfStatus(status), { after: descending(Date.parse(cutOff)) });
+    return visit(receivedBefore, log, async (held) => {
+      if (held.value.finishedAt !== null && held.value.finishedAt < cutOff) await ledger.remove(held);
+    });
+  };
+  await Promise.all(FINISHED.map(purge));
+}
+
+/** What it has no time for, or fails on, stays on its list for the next run. */
+async function visit(
+  candidates: AsyncIterable<Candidate<MessageRecord>>,
+  log: Log,
+  act: (held: Held<MessageRecord>) => Promise<void>,
+): Promise<void> {
+  const deadline = performance.now() + TIME_ALLOWED_MS;
+  const visitOne = async ({ id, read }: Candidate<MessageRecord>): Promise<void> => {
+    try {
+      const held = await read();
+      if (held) await act(held);
+    } catch (error) {
+      // After a Conflict it is moving after all.
+      if (!(error instanceof Conflict)) log.error('housekeeping failed for a message', { messageId: id, error });
+    }
+  };
+  for await (const batch of inBatches(candidates, 100)) {
+    await pMap(batch, visitOne, { concurrency: 8 });
+    if (performance.now() > deadline) return;
+  }
+}

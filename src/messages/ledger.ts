@@ -1,0 +1,101 @@
+import { randomUUID } from 'node:crypto';
+import type { Clock } from '../platform/clock.ts';
+import type { Log } from '../platform/log.ts';
+import { Problem } from '../platform/problem.ts';
+import type { Queues } from '../platform/queues/queues.ts';
+import type { Settings } from '../platform/settings.ts';
+import type { StorageAccount } from '../platform/storage/account.ts';
+import { type Held, IndexedRecords, type Place } from '../platform/storage/indexed-records.ts';
+import { descending, keyOf } from '../platform/storage/keys.ts';
+import { documentNumber } from '../rules/index.ts';
+import type { Payload } from './flow.ts';
+import {
+  codeOf,
+  type MessageRecord,
+  type MessageStatus,
+  messageRecordSchema,
+  OPEN,
+  type StoredPayload,
+} from './message.ts';
+
+export interface LedgerServices {
+  ledger: Ledger;
+  clock: Clock;
+  settings: Pick<Settings, 'RETRY_BASE_SECONDS' | 'RETRY_MAX_ATTEMPTS' | 'RETENTION_DAYS'>;
+}
+
+/** The open messages, by `checkAt`. Every other list has the newest first. */
+export const TO_CHECK: string = keyOf('check');
+export const ALL_MESSAGES: string = keyOf('all');
+
+export function listOfStatus(status: MessageStatus): string {
+  return keyOf('status', status);
+}
+
+export function listOfCode(code: string): string {
+  return keyOf('code', code);
+}
+
+/** A number is found with or without its leading zeros. */
+export function listOfKey(key: string): string {
+  return keyOf('key', documentNumber(key));
+}
+
+/** Each flow has its own, so that one flow's backlog does not hold up another. */
+export function queueOf(flow: string): string {
+  return `messages-${flow}`;
+}
+
+function placesOf(message: MessageRecord): Place[] {
+  const { flow, key, status, receivedAt, checkAt } = message;
+  const code = codeOf(message);
+  const order = keyOf(descending(Date.parse(receivedAt)));
+  const lists = [ALL_MESSAGES, listOfStatus(status), key && listOfKey(key), code && listOfCode(code)];
+  return [
+    ...lists.flatMap((list) => (list ? [{ list, order, label: { flow } }] : [])),
+    ...(OPEN.includes(status) ? [{ list: TO_CHECK, order: keyOf(checkAt) }] : []),
+  ];
+}
+
+/** Where messages and their payloads are kept, and how a worker is woken for one. */
+export class Ledger {
+  readonly records: IndexedRecords<MessageRecord>;
+
+  constructor(
+    private readonly storage: StorageAccount,
+    private readonly queues: Queues,
+  ) {
+    const format = { name: 'message', version: 1, schema: messageRecordSchema };
+    this.records = new IndexedRecords(storage, 'messages', format, placesOf);
+  }
+
+  async existing(id: string): Promise<Held<MessageRecord>> {
+    const held = await this.records.get(id);
+    if (held) return held;
+    throw new Problem(404, 'MESSAGE_NOT_FOUND', `There is no message ${id}. Finished ones are removed after a time.`);
+  }
+
+  async putPayload(id: string, { bytes, headers }: Payload): Promise<StoredPayload> {
+    const blob = `${id}/${randomUUID()}`;
+    await this.storage.blobs('messages').putBytes(blob, bytes);
+    return { blob, headers };
+  }
+
+  async payloadOf({ blob, headers }: StoredPayload): Promise<Payload> {
+    return { bytes: await this.storage.blobs('messages').getBytes(blob), headers };
+  }
+
+  async remove(held: Held<MessageRecord>): Promise<void> {
+    await this.records.remove(held);
+    for (const { blob } of held.value.payloads) await this.storage.blobs('messages').remove(blob);
+  }
+
+  /** The message is safe in the ledger and recovery will queue it again, so a broker that is down fails nobody. */
+  async wake({ id, flow }: MessageRecord, delaySeconds: number, log: Log): Promise<void> {
+    try {
+      await this.queues.send(queueOf(flow), { body: id, id: randomUUID(), delaySeconds });
+    } catch (error) {
+      log.warn('message not queued', { messageId: id, error });
+    }
+  }
+}

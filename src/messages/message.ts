@@ -1,0 +1,70 @@
+import { z } from 'zod';
+
+export const messageStatusSchema = z.enum(['queued', 'processing', 'retrying', 'done', 'skipped', 'dead', 'discarded']);
+export type MessageStatus = z.output<typeof messageStatusSchema>;
+
+/** Still to be carried out, with no operator needed. */
+export const OPEN: readonly MessageStatus[] = ['queued', 'processing', 'retrying'];
+/** Removed after the retention period. A dead message is neither open nor finished. */
+export const FINISHED: readonly MessageStatus[] = ['done', 'skipped', 'discarded'];
+
+const errorSchema = z.object({
+  code: z.string(),
+  message: z.string(),
+  missingRows: z.array(z.object({ table: z.string(), key: z.record(z.string(), z.string()) })).optional(),
+});
+
+const attemptSchema = z.object({
+  at: z.iso.datetime(),
+  outcome: z.enum(['done', 'skipped', 'retrying', 'dead']),
+  error: errorSchema.nullable(),
+});
+
+export const messageSchema = z
+  .object({
+    id: z.string(),
+    flow: z.string(),
+    key: z.string().nullable().describe('What the business searches by, such as the delivery number.'),
+    status: messageStatusSchema,
+    reason: z.string().nullable().describe('Why it was skipped, as a code.'),
+    detail: z.string().nullable().describe('What was done, or why not, in words.'),
+    error: errorSchema.nullable(),
+    attempts: z.array(attemptSchema).describe('The last 100.'),
+    nextAttemptAt: z.iso.datetime().nullable(),
+    correlationId: z.string(),
+    receivedAt: z.iso.datetime(),
+    receivedFrom: z.string(),
+    finishedAt: z.iso.datetime().nullable(),
+  })
+  .meta({ id: 'Message' });
+
+const storedPayloadSchema = z.object({
+  blob: z.string(),
+  /** Its content type, and whatever other headers belong to the message. */
+  headers: z.record(z.string(), z.string()),
+});
+
+export const messageRecordSchema = messageSchema.extend({
+  /** The original first. The last is the one that is worked on. */
+  payloads: z.tuple([storedPayloadSchema], storedPayloadSchema),
+  /** What the flow has noted for its next attempt. */
+  progress: z.record(z.string(), z.string()),
+  failures: z.int(),
+  waits: z.int(),
+  leasedUntil: z.iso.datetime().nullable(),
+  /** When recovery looks whether an open message is still moving. */
+  checkAt: z.iso.datetime(),
+});
+
+export type Message = z.output<typeof messageSchema>;
+export type MessageError = z.output<typeof errorSchema>;
+export type StoredPayload = z.output<typeof storedPayloadSchema>;
+export type MessageRecord = z.output<typeof messageRecordSchema>;
+
+export function codeOf({ error, reason }: Message): string | null {
+  return error?.code ?? reason;
+}
+
+export function after(now: Date, seconds: number): string {
+  return new Date(now.getTime() + seconds * 1000).toISOString();
+}

@@ -1,0 +1,101 @@
+import type { Failure } from '../platform/failure.ts';
+import type { Outcome } from './flow.ts';
+import type { LedgerServices } from './ledger.ts';
+import { after, type MessageError, type MessageRecord } from './message.ts';
+
+// How a message moves from one status to the next. Nothing here reads or writes.
+
+/** Longer than a flow may go without `keepAlive`, which is a few calls to a peer. */
+export const LEASE_SECONDS: number = 180;
+/** How late a message may be before recovery takes its queue message for lost. */
+export const GRACE_SECONDS: number = 60;
+const LONGEST_RETRY_AFTER = 24 * 3600;
+const LONGEST_WAIT = 300;
+const MOST_ATTEMPTS_KEPT = 100;
+
+type Run = Omit<
+  MessageRecord,
+  'id' | 'flow' | 'key' | 'correlationId' | 'receivedAt' | 'receivedFrom' | 'payloads' | 'attempts' | 'progress'
+>;
+
+/** The start of a run, with all its attempts ahead. */
+export function queued(now: Date): Run {
+  return {
+    status: 'queued',
+    reason: null,
+    detail: null,
+    error: null,
+    failures: 0,
+    waits: 0,
+    finishedAt: null,
+    ...dueIn(0, now),
+  };
+}
+
+export function leased(message: MessageRecord, now: Date): MessageRecord {
+  return { ...message, status: 'processing', nextAttemptAt: null, leasedUntil: after(now, LEASE_SECONDS) };
+}
+
+export function concluded(message: MessageRecord, outcome: Outcome, now: Date): MessageRecord {
+  if (outcome.status === 'waiting') {
+    const { detail, progress = message.progress } = outcome;
+    const seconds = Math.min(1.5 ** message.waits, LONGEST_WAIT) * (0.5 + Math.random());
+    return { ...message, status: 'queued', detail, progress, waits: message.waits + 1, ...dueIn(seconds, now) };
+  }
+  const reason = outcome.status === 'skipped' ? outcome.reason : null;
+  const ended = attempted(message, outcome.status, null, now);
+  return { ...ended, reason, detail: outcome.detail, finishedAt: now.toISOString() };
+}
+
+export function failed(
+  message: MessageRecord,
+  { code, message: text, particulars }: Failure,
+  settings: LedgerServices['settings'],
+  now: Date,
+): MessageRecord {
+  const { isPassing, retryAfterSeconds = 0, mostAttempts = Number.POSITIVE_INFINITY, missingRows } = particulars;
+  const error = { code, message: text, ...(missingRows && { missingRows }) };
+  const failures = message.failures + 1;
+  if (!isPassing || failures >= Math.min(settings.RETRY_MAX_ATTEMPTS, mostAttempts)) {
+    const detail = isPassing ? `Given up after ${failures} attempts. Replay it once the cause is gone.` : null;
+    return { ...attempted(message, 'dead', error, now), failures, detail };
+  }
+  const seconds = Math.max(
+    backOff(failures, settings.RETRY_BASE_SECONDS),
+    Math.min(retryAfterSeconds, LONGEST_RETRY_AFTER),
+  );
+  return { ...attempted(message, 'retrying', error, now), failures, ...dueIn(seconds, now) };
+}
+
+/** Doubles up to 120 times the base. The jitter only adds, so that the outage ridden out is never shorter than stated. */
+function backOff(failures: number, baseSeconds: number): number {
+  return baseSeconds * Math.min(2 ** (failures - 1), 120) * (1 + Math.random() / 4);
+}
+
+function attempted(
+  message: MessageRecord,
+  outcome: MessageRecord['attempts'][number]['outcome'],
+  error: MessageError | null,
+  now: Date,
+): MessageRecord {
+  const attempts = [...message.attempts, { at: now.toISOString(), outcome, error }].slice(-MOST_ATTEMPTS_KEPT);
+  return {
+    ...message,
+    status: outcome,
+    error,
+    attempts,
+    detail: null,
+    waits: 0,
+    nextAttemptAt: null,
+    leasedUntil: null,
+  };
+}
+
+function dueIn(seconds: number, now: Date): Pick<MessageRecord, 'nextAttemptAt' | 'checkAt' | 'leasedUntil'> {
+  return { nextAttemptAt: after(now, seconds), checkAt: after(now, seconds + GRACE_SECONDS), leasedUntil: null };
+}
+
+/** Seconds until a waiting message is due; undefined if it is not waiting. */
+export function secondsUntilDue({ nextAttemptAt }: MessageRecord, now: Date): number | undefined {
+  return nextAttemptAt === null ? undefined : Math.max(0, (Date.parse(nextAttemptAt) - now.getTime()) / 1000);
+}

@@ -1,0 +1,67 @@
+import { Failure } from './failure.ts';
+
+const LARGEST_ANSWER = 64 * 1024 * 1024;
+const LONGEST_QUOTATION = 1000;
+
+/** Another system that we call. */
+export interface Peer {
+  /** The start of its failures' codes, as in SAP_TIMEOUT. */
+  code: string;
+  name: string;
+  timeoutSeconds: number;
+}
+
+export interface PeerAnswer {
+  status: number;
+  ok: boolean;
+  headers: Headers;
+  text: string;
+}
+
+/** One request, with a time-out, following no redirect. It throws only when there is no whole answer. */
+export async function callPeer(peer: Peer, url: URL | string, request: RequestInit): Promise<PeerAnswer> {
+  const signal = AbortSignal.timeout(Math.ceil(peer.timeoutSeconds * 1000));
+  try {
+    const response = await fetch(url, { ...request, redirect: 'manual', signal });
+    const chunks: Uint8Array[] = [];
+    let bytes = 0;
+    for await (const chunk of response.body ?? []) {
+      bytes += chunk.length;
+      if (bytes > LARGEST_ANSWER)
+        throw new Failure(`${peer.code}_ANSWER_UNREADABLE`, `${peer.name} answered with over 64 MB.`);
+      chunks.push(chunk);
+    }
+    const { status, ok, headers } = response;
+    return { status, ok, headers, text: new TextDecoder().decode(Buffer.concat(chunks)) };
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    // Only the code of the cause: the message of a request that could not be made may quote its headers.
+    const cause = String(Object(Object(error).cause).code ?? 'no connection');
+    const [code, what] = signal.aborted
+      ? ['TIMEOUT', `did not answer within ${peer.timeoutSeconds} seconds`]
+      : ['UNREACHABLE', `could not be reached (${cause})`];
+    throw new Failure(`${peer.code}_${code}`, `${peer.name} ${what}. Check that it is up.`, { isPassing: true });
+  }
+}
+
+/** What an answer other than 2xx means, with the peer's own words but for any secret that they repeat. */
+export function failureOf(peer: Peer, { status, headers, text }: PeerAnswer, secrets: readonly string[] = []): Failure {
+  const words = secrets.reduce((safe, secret) => safe.replaceAll(secret, '[hidden]'), text).trim();
+  const said = `${peer.name} answered ${status}${words ? `: "${words.slice(0, LONGEST_QUOTATION)}"` : ''}.`;
+  if (status === 408 || status === 429 || status >= 500) {
+    const retryAfterSeconds = secondsToWait(headers.get('retry-after'));
+    const message = `${said} Check that it is up.`;
+    return new Failure(`${peer.code}_UNAVAILABLE`, message, { isPassing: true, retryAfterSeconds });
+  }
+  if (status === 401 || status === 403) {
+    return new Failure(`${peer.code}_UNAUTHORIZED`, `${said} Correct our credentials or rights there, then replay.`);
+  }
+  const remedy = status < 400 ? 'Redirects are not followed: correct its URL' : 'Correct what it names';
+  return new Failure(`${peer.code}_REFUSED`, `${said} ${remedy}, then replay.`);
+}
+
+function secondsToWait(retryAfter: string | null): number | undefined {
+  if (!retryAfter) return undefined;
+  const seconds = /^\d+(\.\d+)?$/.test(retryAfter) ? Number(retryAfter) : (Date.parse(retryAfter) - Date.now()) / 1000;
+  return seconds > 0 ? seconds : undefined;
+}

@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import type { Clock } from './clock.ts';
+import { descending } from './storage/keys.ts';
+import type { RowRange } from './storage/table.ts';
+
+const moment = z.union([z.iso.date(), z.iso.datetime({ offset: true })], {
+  error: 'Expected a date such as 2027-03-01, or a time such as 2027-03-01T02:00:00Z',
+});
+
+/** Query fields for a period. Both ends count, and a date is the whole of that business day. */
+export const periodFields = { from: moment.optional(), to: moment.optional() };
+
+export interface Period {
+  from?: string | undefined;
+  to?: string | undefined;
+  cursor?: string | undefined;
+}
+
+const DAY_MS = 86_400_000;
+
+/** The rows of a period, on a list that is sorted by `descending` time. */
+export function newestFirstWithin({ from, to, cursor = '' }: Period, clock: Clock): RowRange {
+  const isDate = (given: string): boolean => !given.includes('T');
+  const first = from && (isDate(from) ? clock.startOf(from) : Date.parse(from));
+  const dayAfter = (date: string): string => new Date(Date.parse(date) + DAY_MS).toISOString().replace(/T.*/, '');
+  const last = to && (isDate(to) ? clock.startOf(dayAfter(to)) - 1 : Date.parse(to));
+  const newest = last ? descending(last) : '';
+  return { after: cursor > newest ? cursor : newest, before: first ? descending(first - 1) : undefined };
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { Failure } from '../platform/failure.ts';
+import { jsonOrUndefined } from '../platform/json.ts';
+import { callPeer, failureOf, type Peer } from '../platform/peers.ts';
+import type { ServiceKey } from '../platform/service-key.ts';
+
+/** How we sign in to an SAP system. */
+export interface Credentials {
+  authorization(): Promise<string>;
+  /** Tells that this value was refused. Answers whether another can be had. */
+  refused(authorization: string): boolean;
+  /** What must never be repeated. */
+  secrets: readonly string[];
+}
+
+export function basicCredentials(user: string, password: string): Credentials {
+  const authorization = `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+  return { authorization: async () => authorization, refused: () => false, secrets: [password] };
+}
+
+const tokenSchema = z.object({
+  access_token: z.string().regex(/^[!-~]+$/),
+  expires_in: z.coerce.number().default(300),
+});
+/** SAP advises against keeping a token for longer, whatever its lifetime. */
+const LONGEST_USE_SECONDS = 7200;
+
+/** OAuth client credentials. All callers share one token, and one request for it. */
+export function oauthCredentials(key: ServiceKey, timeoutSeconds: number): Credentials {
+  const peer: Peer = { code: 'SAP_TOKEN', name: "SAP's token service", timeoutSeconds };
+  const secrets = [key.clientsecret, new URLSearchParams({ _: key.clientsecret }).toString().slice(2)];
+  let token: { authorization: string; renewAt: number } | undefined;
+  let fetching: Promise<string> | undefined;
+
+  async function fetchToken(): Promise<string> {
+    const askedAt = performance.now();
+    // In the body: SAP misreads a secret with a plus sign in a Basic header.
+    const body = new URLSearchParams({
+      grant_type: 'client_credentials',
+      client_id: key.clientid,
+      client_secret: key.clientsecret,
+    });
+    const answer = await callPeer(peer, key.tokenUrl, {
+      method: 'POST',
+      headers: { Accept: 'application/json' },
+      body,
+    });
+    if (!answer.ok) throw failureOf(peer, answer, secrets);
+    const issued = tokenSchema.safeParse(jsonOrUndefined(answer.text)).data;
+    if (!issued)
+      throw new Failure('SAP_TOKEN_ANSWER_UNREADABLE', `${peer.name} sent no token. Check the service key's url.`);
+    const seconds = Math.min(issued.expires_in * 0.9, LONGEST_USE_SECONDS);
+    token = { authorization: `Bearer ${issued.access_token}`, renewAt: askedAt + seconds * 1000 };
+    return token.authorization;
+  }
+
+  return {
+    secrets,
+    async authorization() {
+      if (token && performance.now() < token.renewAt) return token.authorization;
+      fetching ??= fetchToken().finally(() => {
+        fetching = undefined;
+      });
+      return fetching;
+    },
+    refused(authorization) {
+      // Of many calls that fail with one token, only the first drops it.
+      if (token?.authorization === authorization) token = undefined;
+      return true;
+    },
+  };
+}

@@ -1,0 +1,65 @@
+import { describe, expect, test } from 'vitest';
+import { addressOf } from '../../src/deliveries/sap-deliveries.ts';
+import { OUTBOUND, RETURNS } from '../../src/local/sandbox/delivery-model.ts';
+import { deliveryOf } from '../../src/rules/index.ts';
+import { fromEdmx, fromOpenApi } from './sap-metadata.ts';
+
+/** Where our model of a type differs from SAP's. */
+function differences(ours, saps, path = '') {
+  return [
+    ...Object.entries(ours.fields).flatMap(([name, kind]) =>
+      saps.fields[name] === kind ? [] : `${path}${name}: ${kind} here, ${saps.fields[name]} in SAP`,
+    ),
+    ...Object.entries(ours.navigations).flatMap(([name, { to, isMany }]) =>
+      saps.navigations[name]?.isMany === isMany
+        ? differences(to, saps.navigations[name].to, `${path}${name}/`)
+        : `${path}${name}: no such navigation in SAP`,
+    ),
+  ];
+}
+
+const outbound = fromEdmx('API_OUTBOUND_DELIVERY_SRV_0002.edmx');
+
+describe.each([
+  ['outbound', OUTBOUND, outbound],
+  ['returns', RETURNS, fromOpenApi('API_CUSTOMER_RETURNS_DELIVERY_SRV_0002.json')],
+])('the %s service', (api, sandbox, sap) => {
+  test("the sandbox has only SAP's names, types and multiplicities", () => {
+    expect(sandbox.name).toBe(sap.name);
+    expect(differences(sandbox.type, sap.sets[sandbox.entitySet])).toEqual([]);
+  });
+
+  test.each(['to_Address', 'to_Address2'])('the client, set to %s, asks only for what SAP has', (navigation) => {
+    const { service, entitySet, expand } = addressOf(api, '1', navigation);
+    expect(service).toBe(sap.name);
+    for (const path of expand) {
+      expect(
+        path.split('/').reduce((type, name) => type?.navigations[name]?.to, sap.sets[entitySet]),
+        path,
+      ).toBeDefined();
+    }
+  });
+});
+
+test('every name that the mapping reads is one that SAP has', () => {
+  const asked = [];
+  const watched = (type) =>
+    new Proxy(
+      {},
+      {
+        get(_, name) {
+          const navigation = type.navigations[name];
+          asked.push([name, Boolean(navigation ?? type.fields[name])]);
+          if (navigation) return navigation.isMany ? [watched(navigation.to)] : watched(navigation.to);
+        },
+      },
+    );
+  deliveryOf(watched(outbound.sets.A_OutbDeliveryHeader));
+  expect(asked.length).toBeGreaterThan(100);
+  expect(asked.filter(([, isKnown]) => !isKnown)).toEqual([]);
+});
+
+test('the comparison notices a wrong name, type or navigation', () => {
+  const wrong = { fields: { Plant: 'text', DeliveryDate: 'text' }, navigations: { to_Item: { isMany: true } } };
+  expect(differences(wrong, outbound.sets.A_OutbDeliveryHeader)).toHaveLength(3);
+});

@@ -1,0 +1,3 @@
+import { defineConfig } from 'vitest/config';
+
+export default defineConfig({ test: { include: ['test/reference/*.test.ts'], expect: { requireAssertions: true } } });
