@@ -1,12 +1,12 @@
 import { type Fault, faultsOf, Problem } from '../platform/problem.ts';
 import { compositeKey } from '../rules/index.ts';
-import { readSheet } from '../sheets/read.ts';
+import { readSheet, type Sheet } from '../sheets/read.ts';
 import { type ConfigTable, columnsOf, keyValuesOf, type Row } from './definition.ts';
 
 const MOST_ROWS = 100_000;
 
 /** Reads a file as rows of the table, or refuses it with every fault of every row. */
-export function readRows(table: ConfigTable, file: Uint8Array): { rows: Row[]; ignoredColumns: string[] } {
+export function readRows(table: ConfigTable, file: Uint8Array): Omit<Sheet, 'rows'> & { rows: Row[] } {
   const sheet = readSheet(file, columnsOf(table), MOST_ROWS);
   const rows: Row[] = [];
   const errors: Fault[] = [];
@@ -26,7 +26,7 @@ export function readRows(table: ConfigTable, file: Uint8Array): { rows: Row[]; i
       rows.push(parsed.data);
     }
   }
-  if (errors.length === 0) return { rows, ignoredColumns: sheet.ignoredColumns };
+  if (errors.length === 0) return { ...sheet, rows };
   const detail = `Nothing was written to ${table.name}. Correct the rows that "errors" lists and send the file again.`;
   throw new Problem(400, 'INVALID_ROWS', detail, { errors });
 }

@@ -36,11 +36,22 @@ export async function importFile(
   file: Uint8Array,
   request: Request & { replace: boolean },
 ): Promise<Outcome> {
-  const { rows, ignoredColumns } = readRows(table, file);
+  const { rows, ignoredColumns, absentColumns } = readRows(table, file);
   const store = services.config.stored(table);
   const wanted = new Map(rows.map((row) => [store.rowKeyOf(row), row]));
+  if (ignoredColumns.length > 0 && absentColumns.length > 0) {
+    const planned = await differenceTo(store, wanted, false);
+    const cleared = absentColumns.filter((column) => planned.some(({ change }) => change.before?.[column]));
+    if (cleared.length > 0) throw mistypedTitle(ignoredColumns, cleared);
+  }
   const outcome = await carryOut(services, table, wanted, request);
   return { ...outcome, unchanged: rows.length - outcome.added - outcome.changed, ignoredColumns };
+}
+
+/** Clearing a pricing setting's market segment, say, would make its price the default one. */
+function mistypedTitle(ignored: readonly string[], cleared: readonly string[]): Problem {
+  const detail = `The file has the unknown column ${ignored.join(', ')} and lacks ${cleared.join(', ')}, whose stored values it would clear. Correct the title; or, to clear them, add the column and leave it empty.`;
+  return new Problem(400, 'UNREADABLE_FILE', detail);
 }
 
 export async function deleteRow(

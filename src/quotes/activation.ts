@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
 import type { Held } from '../platform/storage/indexed-records.ts';
-import { finalConsigneeOf, isRepeat } from '../rules/index.ts';
+import { finalConsigneeOf } from '../rules/index.ts';
 import { caughtUp } from './catch-up.ts';
-import { assertAllowed } from './guards.ts';
+import { assertAllowed, isMadeAlready } from './guards.ts';
 import type { BookedActivation, StoredBook } from './price-books.ts';
 import type { QuoteContent, QuoteRecord } from './records.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
@@ -24,7 +24,7 @@ export async function activateQuote(services: QuoteServices, request: QuoteReque
     if (isBooked() && (isBooking || held.value.activationAttempt)) return (await finish(services, held, book)).value;
 
     const { record } = caughtUp(held.value, book);
-    if (isRepeat('activate', record, request.actor.by)) return record;
+    if (isMadeAlready('activate', record, request, clock.today())) return record;
     assertAllowed('activate', record, request, clock.today());
     let attempt = record.activationAttempt;
     if (attempt === null || book.withdrawn.has(attempt)) {

@@ -1,8 +1,8 @@
 import { Problem } from '../platform/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
-import { isRepeat, type Move, statusAfter } from '../rules/index.ts';
+import { type Move, statusAfter } from '../rules/index.ts';
 import { changeQuote } from './change-quote.ts';
-import { assertAllowed } from './guards.ts';
+import { assertAllowed, isMadeAlready } from './guards.ts';
 import type { Deed, QuoteRecord } from './records.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
 import { evaluateAtTodaysPrices } from './validate.ts';
@@ -17,7 +17,7 @@ const EFFECTS: Record<ApprovalMove, (quote: QuoteRecord, deed: Deed, services: Q
   approve: async ({ submission }, deed) => ({
     submission: submission && { ...submission, approvals: [...submission.approvals, deed] },
   }),
-  reject: async () => ({}),
+  reject: async ({ submission }, { by }) => ({ submission: submission && { ...submission, rejectedBy: by } }),
   recall: async () => ({ submission: null }),
 };
 
@@ -25,7 +25,7 @@ export function makeMove(services: QuoteServices, move: ApprovalMove, request: Q
   const { quotes, clock } = services;
   return retryOnConflict(async () =>
     changeQuote(services, await quotes.existing(request.id), async (quote) => {
-      if (isRepeat(move, quote, request.actor.by)) return undefined;
+      if (isMadeAlready(move, quote, request, clock.today())) return undefined;
       assertAllowed(move, quote, request, clock.today());
       const deed = { ...request.actor, at: clock.now().toISOString() };
       const effects = await EFFECTS[move](quote, deed, services);
@@ -55,5 +55,5 @@ async function fixPricesAndApprovers(
     throw new Problem(422, 'QUOTE_HAS_ERRORS', detail, { errors, members: { findings } });
   }
   const content = await quotes.putContent(record.id, { quote, evaluation });
-  return { content, submission: { ...deed, ...approval, approvals: [] } };
+  return { content, submission: { ...deed, ...approval, approvals: [], rejectedBy: null } };
 }

@@ -56,16 +56,19 @@ const UNBORN: Omit<QuoteRecord, Described | 'id'> = {
   bookedThrough: 0,
 };
 
-/** Gives each line an id and a final consignee. A line is known by its id, and then keeps the consignee that it has. */
+/**
+ * Gives each line an id and a final consignee. A line that is known keeps the consignee that it has. It is known by its
+ * id or, from a caller that sends none, as the same product in the same place.
+ */
 function withSettledLines(given: Quote, stored?: Quote): Quote {
   const storedLines = new Map(stored?.lines.map((line) => [line.id, line]));
   const namedIds = new Set(given.lines.map(({ id }) => id));
   const lines = given.lines.map((line, index) => {
-    const known = line.finalConsignee === undefined ? storedLines.get(line.id) : undefined;
-    // For a caller that sends no ids, the same product in the same place keeps its id, so that a resend is no change.
     const inPlace = stored?.lines[index];
-    const freeId = inPlace?.product === line.product && !namedIds.has(inPlace.id) ? inPlace.id : null;
-    return { ...line, id: line.id ?? freeId ?? randomUUID(), finalConsignee: finalConsigneeOf(known ?? line, given) };
+    const isInPlace = inPlace?.product === line.product && !namedIds.has(inPlace.id);
+    const id = line.id ?? (isInPlace ? inPlace.id : randomUUID());
+    const known = line.finalConsignee === undefined ? storedLines.get(id) : undefined;
+    return { ...line, id, finalConsignee: finalConsigneeOf(known ?? line, given) };
   });
   return { ...given, lines };
 }

@@ -1,5 +1,5 @@
 import { Problem } from '../platform/problem.ts';
-import { allowedMoves, type Move, refusalOf } from '../rules/index.ts';
+import { allowedMoves, isRepeat, type Move, refusalOf } from '../rules/index.ts';
 import type { QuoteRecord } from './records.ts';
 import type { QuoteRequest } from './services.ts';
 
@@ -22,13 +22,28 @@ export function assertAllowed(move: Move, quote: QuoteRecord, { actor, ifMatch }
       'The quote exists. To change it, read it and send its ETag in If-Match.',
     );
   }
+  assertSeen(ifMatch, quote.revision);
+}
+
+/** Whether the move is a repeat. Its If-Match is then the revision before, but no earlier one. */
+export function isMadeAlready(
+  move: Move,
+  quote: QuoteRecord,
+  { actor, ifMatch }: QuoteRequest,
+  today: string,
+): boolean {
+  if (!isRepeat(move, quote, actor.by, today)) return false;
+  assertSeen(ifMatch, quote.revision, quote.revision - 1);
+  return true;
+}
+
+function assertSeen(ifMatch: string | null, ...revisions: number[]): void {
   // A proxy that compresses may mark an ETag as weak, and some clients drop its quotes.
   const seen = ifMatch?.split(',').map((tag) => tag.trim().replace(/^W\/|"/g, ''));
-  if (seen && !seen.includes('*') && !seen.includes(String(quote.revision))) {
-    throw new Problem(
-      412,
-      'QUOTE_CHANGED',
-      'The quote has changed since you read it. Read it again, and send its new ETag.',
-    );
-  }
+  if (!seen || seen.some((tag) => tag === '*' || revisions.map(String).includes(tag))) return;
+  throw new Problem(
+    412,
+    'QUOTE_CHANGED',
+    'The quote has changed since you read it. Read it again, and send its new ETag.',
+  );
 }

@@ -1,18 +1,23 @@
 import { z } from 'zod';
+import type { Config } from '../config/config.ts';
 import { Reply } from '../platform/http/route.ts';
 import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import {
   allowedMoves,
   awaitedApprovers,
+  type Evaluation,
   evaluationSchema,
   isOverdue,
+  type Quote,
   type QuoteStatus,
   quoteSchema,
   withLastQuotedPrices,
+  withPresentSapAccounts,
 } from '../rules/index.ts';
 import { activeLinesOf, caughtUp } from './catch-up.ts';
 import { etagOf } from './guards.ts';
+import { catalogueForQuote } from './master-data.ts';
 import { inboxOf, listOfAccount } from './quote-store.ts';
 import { type QuoteRecord, type QuoteSummary, quoteSummarySchema, summaryOf } from './records.ts';
 import type { QuoteServices } from './services.ts';
@@ -37,7 +42,7 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
   const { quotes, priceBooks, config, clock } = services;
   const { quote, evaluation: submitted } = await quotes.contentOf(stored);
   const [evaluation, book] = await Promise.all([
-    (stored.submission && submitted) ?? evaluateAtTodaysPrices(config, quote),
+    presentEvaluation(config, quote, stored.submission && submitted),
     priceBooks.read(stored),
   ]);
   const { record } = caughtUp(stored, book);
@@ -54,6 +59,12 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
     evaluation: withLastQuotedPrices(evaluation, quote, book, frozen ?? { businessDate: today, quote: record.id }),
   };
   return new Reply({ status, headers: { ETag: etagOf(record) }, jsonBody });
+}
+
+async function presentEvaluation(config: Config, quote: Quote, submitted: Evaluation | null): Promise<Evaluation> {
+  if (!submitted) return evaluateAtTodaysPrices(config, quote);
+  if (submitted.canSendToSap) return submitted;
+  return withPresentSapAccounts(submitted, quote, await catalogueForQuote(await config.reader(), quote));
 }
 
 export async function listQuotes(

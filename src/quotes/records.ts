@@ -34,7 +34,9 @@ export const quoteSummarySchema = z
     currency: z.string(),
     validToInternal: z.string(),
     lastAction: actionSchema,
-    submission: deedSchema.extend({ ...quoteApprovalSchema.shape, approvals: z.array(deedSchema) }).nullable(),
+    submission: deedSchema
+      .extend({ ...quoteApprovalSchema.shape, approvals: z.array(deedSchema), rejectedBy: z.string().nullable() })
+      .nullable(),
   })
   .meta({ id: 'QuoteSummary' });
 

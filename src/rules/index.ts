@@ -12,7 +12,7 @@ export {
   classifyRecord,
   crmRecordSchema,
 } from './quotes/classification.ts';
-export { evaluateQuote } from './quotes/evaluate.ts';
+export { evaluateQuote, withPresentSapAccounts } from './quotes/evaluate.ts';
 export { type Evaluation, evaluationSchema, type LineEvaluation, quoteApprovalSchema } from './quotes/evaluation.ts';
 export { type Finding, findingSchema } from './quotes/findings.ts';
 export * from './quotes/last-quoted.ts';

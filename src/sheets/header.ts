@@ -11,6 +11,7 @@ export interface Header {
   /** For each cell of a row, the column that it belongs to, if any. */
   columns: (string | undefined)[];
   ignoredColumns: string[];
+  absentColumns: string[];
 }
 
 function folded(title: string): string {
@@ -32,5 +33,6 @@ export function readHeader(titles: readonly string[], expected: readonly Expecte
     const header = expected.map(({ name }) => name).join(',');
     throw unreadable(`The first row must name the columns, separated by commas: ${header}`, errors);
   }
-  return { columns, ignoredColumns: titles.filter((title, index) => title && !columns[index]) };
+  const absentColumns = expected.map(({ name }) => name).filter((name) => !columns.includes(name));
+  return { columns, absentColumns, ignoredColumns: titles.filter((title, index) => title && !columns[index]) };
 }

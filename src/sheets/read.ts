@@ -17,6 +17,8 @@ export interface SheetRow {
 export interface Sheet {
   rows: SheetRow[];
   ignoredColumns: string[];
+  /** The optional columns that its header lacks. */
+  absentColumns: string[];
 }
 
 /** Reads a JSON array or a comma-separated file, going by its content. */
@@ -30,7 +32,7 @@ export function readSheet(bytes: Uint8Array, columns: readonly ExpectedColumn[],
 function jsonSheet(text: string): Sheet {
   const rows = parseJson(Buffer.from(text));
   if (!Array.isArray(rows)) throw unreadable('Send the rows as a JSON array, even if there is only one.');
-  return { rows: rows.map((cells, index) => ({ number: index + 1, cells })), ignoredColumns: [] };
+  return { rows: rows.map((cells, index) => ({ number: index + 1, cells })), ignoredColumns: [], absentColumns: [] };
 }
 
 function csvSheet(text: string, columns: readonly ExpectedColumn[], mostRows: number): Sheet {
@@ -51,7 +53,7 @@ function csvSheet(text: string, columns: readonly ExpectedColumn[], mostRows: nu
     ),
     fault: shapeFault(cells, header),
   }));
-  return { rows, ignoredColumns: header.ignoredColumns };
+  return { rows, ignoredColumns: header.ignoredColumns, absentColumns: header.absentColumns };
 }
 
 /** A stray or missing comma moves every later value into the wrong column. */

@@ -71,6 +71,14 @@ describe('import', () => {
     expect(await app.all('/api/config/products')).not.toContainEqual(expect.objectContaining({ id: 'J1' }));
   });
 
+  test('a mistyped title does not clear a column', async () => {
+    const file = (title) => `id,name,productManager,${title}\nP1,Product P1,pm1@example.com,H1`;
+    expect((await postCsv('/api/config/products', file('hierachy'))).body.detail).toMatch(
+      /hierachy and lacks hierarchy/,
+    );
+    expect((await postCsv('/api/config/products', file('hierarchy'))).body.unchanged).toBe(1);
+  });
+
   test('a dry run shows the difference that the import then makes', async () => {
     const path = '/api/config/end-use-clusters?replace=true';
     const file = 'End Use,market_cluster,Note\nPaints,Coatings,\nTyres,Rubber,moved\nInks,Print,\n';
@@ -189,6 +197,7 @@ describe('finding accounts', () => {
       accounts: [
         account('S1', { name: 'Müller Chemie & Chemikalien', prsCode: '0000770001' }),
         account('S2', { name: 'Nordic Chemicals', prsCode: '0000770002' }),
+        account('S4', { name: "O'Brien Ørsted Łódź" }),
         account('S3', { name: 'Ωμέγα Χρώματα', prsCode: null }),
       ],
     }),
@@ -202,6 +211,7 @@ describe('finding accounts', () => {
     ['7700', ['S1', 'S2']],
     ['χρωμ', ['S3']],
     ["nobody' or 1 eq 1", []],
+    ['obrien orsted lodz', ['S4']],
     ['%', []],
   ])('%s finds %j', async (q, ids) => {
     expect(await found(q)).toEqual(ids);

@@ -35,12 +35,18 @@ describe('bad input', () => {
     ['null', 'null', 400, 'INVALID_REQUEST'],
     ['nesting without end', `${'['.repeat(200_000)}${']'.repeat(200_000)}`, 400, 'INVALID_REQUEST'],
     ['a number past all bounds', JSON.stringify(quote()).replace('"2000"', '1e999'), 400, 'INVALID_REQUEST'],
+    ['51 order volumes', quoteOf({ orderVolumes: Array(51).fill({ from: 1, price: 1 }) }), 400, 'INVALID_REQUEST'],
     ['501 lines', quote({ lines: Array(501).fill(line()) }), 422, 'TOO_MANY_LINES'],
   ])('%s', async (_name, body, status, code) => expectProblem(await validate(body), status, code));
 
   test('a body of 1 MB passes, and one byte more does not', async () => {
     expect((await validate(JSON.stringify(quote()).padEnd(1024 * 1024))).status).toBe(200);
     expectProblem(await validate(JSON.stringify(quote()).padEnd(1024 * 1024 + 1)), 413, 'BODY_TOO_LARGE');
+  });
+
+  test('a body sent to a route that takes none is refused, not ignored', async () => {
+    expectProblem(await app.post('/api/ops/sweeps', { dryRun: true }), 400, 'INVALID_REQUEST');
+    expect(await app.all('/api/ops/sweeps')).toEqual([]);
   });
 
   test('another media type', async () => {

@@ -87,6 +87,12 @@ describe('saving', () => {
     });
   });
 
+  test('so does it for a caller that sends no line ids', async () => {
+    await quotes.create('no-ids', quote({ finalConsignee: 'A2' }));
+    const { body } = await quotes.edit('no-ids', { ...quoteOf({}, { product: 'P2' }), finalConsignee: 'A3' });
+    expect(body.lines.map(({ finalConsignee }) => finalConsignee)).toEqual(['A2', 'A3']);
+  });
+
   test('two lines cannot share an id', async () => {
     const answer = await app.put('/api/quotes/twins', quoteOf({ id: 'L' }, { id: 'L', product: 'P2' }));
     expect(answer).toMatchObject({ status: 400, body: { errors: [{ path: 'lines[1].id' }] } });
@@ -168,6 +174,8 @@ describe('approval', () => {
     const etag = (await submitted('seen')).headers.get('etag');
     await quotes.edit('seen', forTwo('9.3'));
     await quotes.act('seen', 'submit');
+    const repeat = (seen) => app.post('/api/quotes/seen/submit', undefined, { 'if-match': seen });
+    expect([(await repeat('"3"')).status, (await repeat('"1"')).status]).toEqual([200, 412]);
     expect((await app.as(PM1).post('/api/quotes/seen/approve', undefined, { 'if-match': etag })).status).toBe(412);
   });
 
@@ -177,8 +185,19 @@ describe('approval', () => {
     expect((await quotes.act('rejected', 'reject', PM2)).body.errors).toMatchObject([{ path: 'comment' }]);
     expect((await quotes.act('rejected', 'reject', PM2, { comment: 'Too low' })).body.status).toBe('rejected');
     expect((await quotes.history('rejected')).at(-1)).toMatchObject({ by: PM2, reason: 'Too low' });
+    expect((await quotes.act('rejected', 'reject', PM1, { comment: 'Would be lost' })).status).toBe(409);
     await quotes.act('rejected', 'recall');
     expect((await quotes.act('rejected', 'submit')).body.awaitedApprovers).toEqual([PM1, PM2]);
+  });
+
+  test('a PRS code that arrives after activation lets the prices go to SAP', async () => {
+    const body = quoteFor(await newAccount(), { finalConsignee: 'NO-PRS' });
+    expect((await quotes.activated('late-prs', body)).evaluation).toMatchObject({
+      canSendToSap: false,
+      findings: { length: 1 },
+    });
+    await app.configure({ accounts: [{ id: 'NO-PRS', name: 'Now in SAP', reportingRegion: 'EU', prsCode: '7' }] });
+    expect((await quotes.get('late-prs')).evaluation).toMatchObject({ canSendToSap: true, findings: [] });
   });
 
   test('a change of the tables alters a draft, but no submitted quote', async () => {

@@ -30,26 +30,28 @@ class Model {
   }
 
   submit(quote) {
+    if (this.isOverdue(quote)) return 409;
     if (quote.status === 'pending_approval' || (quote.status === 'approved' && quote.named.length === 0)) return 200;
-    if (quote.status !== 'draft' || this.isOverdue(quote)) return 409;
+    if (quote.status !== 'draft') return 409;
     quote.named = quote.lines.filter(({ price }) => price <= 9.7).map(({ product }) => MANAGERS[product]);
     Object.assign(quote, { given: [], recalled: false, status: quote.named.length ? 'pending_approval' : 'approved' });
     return 200;
   }
 
   approve(quote, user) {
+    if (this.isOverdue(quote)) return 409;
     if (['pending_approval', 'approved'].includes(quote.status) && quote.given.includes(user)) return 200;
-    if (quote.status !== 'pending_approval' || this.isOverdue(quote)) return 409;
+    if (quote.status !== 'pending_approval') return 409;
     if (!quote.named.includes(user)) return 403;
     if (quote.given.push(user) === quote.named.length) quote.status = 'approved';
     return 200;
   }
 
   reject(quote, user) {
-    if (quote.status === 'rejected' && quote.named.includes(user)) return 200;
+    if (quote.status === 'rejected' && quote.rejectedBy === user) return 200;
     if (quote.status !== 'pending_approval') return 409;
     if (!quote.named.includes(user)) return 403;
-    quote.status = 'rejected';
+    Object.assign(quote, { status: 'rejected', rejectedBy: user });
     return 200;
   }
 
@@ -60,8 +62,9 @@ class Model {
   }
 
   activate(quote) {
+    if (this.isOverdue(quote)) return 409;
     if (quote.status === 'closed_sales_started') return 200;
-    if (quote.status !== 'approved' || this.isOverdue(quote)) return 409;
+    if (quote.status !== 'approved') return 409;
     quote.frozen = this.lastQuoted(quote);
     for (const other of this.quotes.values()) {
       for (const line of other.lines) line.active &&= !quote.lines.some(({ product }) => product === line.product);

@@ -1,21 +1,18 @@
 import { z } from 'zod';
 
 /** From hh:mm:ss to seconds. */
-function timeSpan(byDefault: string): z.ZodType<number, string | undefined> {
-  return z
-    .string()
-    .regex(/^\d\d:\d\d:\d\d(\.\d+)?$/)
-    .default(byDefault)
-    .transform((span) => span.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0));
-}
+const timeSpan = z
+  .string()
+  .regex(/^\d\d:\d\d:\d\d(\.\d+)?$/)
+  .transform((span) => span.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0));
 
 const queueOptionsSchema = z
   .object({
     batchSize: z.int().min(1).max(32).default(16),
     newBatchThreshold: z.int().min(0).optional(),
     maxDequeueCount: z.int().min(1).default(5),
-    maxPollingInterval: timeSpan('00:01:00'),
-    visibilityTimeout: timeSpan('00:00:00'),
+    maxPollingInterval: timeSpan.default(60),
+    visibilityTimeout: timeSpan.default(0),
   })
   .transform((options) => ({ ...options, newBatchThreshold: options.newBatchThreshold ?? options.batchSize / 2 }));
 

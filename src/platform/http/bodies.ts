@@ -65,6 +65,15 @@ export function rawBody(mediaTypes: readonly string[], megabytes: number): Body<
   };
 }
 
+/** A `dryRun` sent in the body of a route that takes it in the query must not pass unnoticed. */
+export const NO_BODY: Body<undefined> = {
+  content: {},
+  async read(request) {
+    if (['', '{}'].includes((await request.text()).replace(/\s/g, ''))) return undefined;
+    throw new Problem(400, 'INVALID_REQUEST', 'This route takes no body. Put its options in the query.');
+  },
+};
+
 export function parseInput<Value>(schema: z.ZodType<Value>, value: unknown, part: string): Value {
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;

@@ -2,7 +2,7 @@ import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import { z } from 'zod';
 import type { Actor, Authorize, Role } from '../auth.ts';
 import type { Log } from '../log.ts';
-import { type Body, parseInput } from './bodies.ts';
+import { type Body, NO_BODY, parseInput } from './bodies.ts';
 
 export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE' | 'OPTIONS';
 
@@ -83,7 +83,7 @@ export function defineRoute<Services extends { authorize: Authorize }, Params, Q
       const input = {
         params: parseInput<unknown>(params, pathParameters(request), 'path'),
         query: parseInput<unknown>(query, Object.fromEntries(request.query), 'query'),
-        body: await body?.read(request),
+        body: await (body ?? NO_BODY).read(request),
       };
       // A part that the route does not declare has the type unknown, which fits what stands in for it.
       const call = { ...invocation, ...input, headers, actor } as Call<Params, Query, Content>;

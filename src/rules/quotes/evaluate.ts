@@ -7,7 +7,7 @@ import type { Evaluation, LineEvaluation } from './evaluation.ts';
 import { type Finding, type Report, reportTo } from './findings.ts';
 import { checkHeader } from './header-checks.ts';
 import { checkLine } from './line-checks.ts';
-import type { Quote } from './quote.ts';
+import { finalConsigneeOf, type Quote } from './quote.ts';
 
 /** Prices a quote, checks it and says who must approve it. */
 export function evaluateQuote(quote: Quote, catalogue: Catalogue): Evaluation {
@@ -27,14 +27,24 @@ export function evaluateQuote(quote: Quote, catalogue: Catalogue): Evaluation {
   );
 
   const canSubmit = findings.every((finding) => finding.severity !== 'error');
-  const parties = [quote.account, quote.finalConsignee, ...lines.map((line) => line.finalConsignee)];
   return {
     canSubmit,
-    canSendToSap: canSubmit && parties.every((id) => id === null || Boolean(catalogue.account(id)?.prsCode)),
+    canSendToSap: canSubmit && partiesAreInSap(quote, catalogue),
     findings: findings.sort((one, other) => (one.line ?? -1) - (other.line ?? -1)),
     approval: approvalOfQuote(routed),
     lines: routed.map(lineEvaluation),
   };
+}
+
+/** Submission fixes prices and approvers, but an account that SAP lacked then may have been created since. */
+export function withPresentSapAccounts(submitted: Evaluation, quote: Quote, catalogue: Catalogue): Evaluation {
+  const findings = evaluateQuote(quote, catalogue).findings.filter(({ code }) => code === 'CONSIGNEE_NOT_IN_SAP');
+  return { ...submitted, findings, canSendToSap: partiesAreInSap(quote, catalogue) };
+}
+
+function partiesAreInSap(quote: Quote, catalogue: Catalogue): boolean {
+  const parties = [quote.account, quote.finalConsignee, ...quote.lines.map((line) => finalConsigneeOf(line, quote))];
+  return parties.every((id) => id === null || Boolean(catalogue.account(id)?.prsCode));
 }
 
 function lineEvaluation({ line, approval }: RoutedLine): LineEvaluation {

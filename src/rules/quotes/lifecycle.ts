@@ -31,7 +31,12 @@ export interface Standing {
   status: QuoteStatus;
   validToInternal: string;
   lastAction: string;
-  submission: { by: string; approvers: readonly string[]; approvals: readonly { by: string }[] } | null;
+  submission: {
+    by: string;
+    approvers: readonly string[];
+    approvals: readonly { by: string }[];
+    rejectedBy: string | null;
+  } | null;
 }
 
 export interface Refusal {
@@ -50,7 +55,11 @@ export function isOverdue({ status, validToInternal }: Standing, today: string):
 
 export function allowedMoves(quote: Standing, today: string): Move[] {
   const moves = Object.keys(TRANSITIONS[quote.status]) as Move[];
-  return isOverdue(quote, today) ? moves.filter((move) => !NOT_WHEN_OVERDUE.includes(move)) : moves;
+  return moves.filter((move) => !isTooLateFor(move, quote, today));
+}
+
+function isTooLateFor(move: Move, quote: Standing, today: string): boolean {
+  return NOT_WHEN_OVERDUE.includes(move) && isOverdue(quote, today);
 }
 
 export function awaitedApprovers({ status, submission }: Standing): string[] {
@@ -59,7 +68,9 @@ export function awaitedApprovers({ status, submission }: Standing): string[] {
 }
 
 /** Whether the move has been made already, so that making it again should do nothing. */
-export function isRepeat(move: Move, { status, submission, lastAction }: Standing, by: string): boolean {
+export function isRepeat(move: Move, quote: Standing, by: string, today: string): boolean {
+  const { status, submission, lastAction } = quote;
+  if (isTooLateFor(move, quote, today)) return false;
   switch (move) {
     case 'submit':
       return status === 'pending_approval' || (status === 'approved' && lastAction === 'submit');
@@ -69,7 +80,7 @@ export function isRepeat(move: Move, { status, submission, lastAction }: Standin
         (submission?.approvals.some((approval) => sameText(approval.by, by)) ?? false)
       );
     case 'reject':
-      return status === 'rejected' && (submission?.approvers.some((approver) => sameText(approver, by)) ?? false);
+      return status === 'rejected' && sameText(submission?.rejectedBy ?? null, by);
     case 'recall':
       return lastAction === 'recall';
     case 'activate':
@@ -82,11 +93,11 @@ export function isRepeat(move: Move, { status, submission, lastAction }: Standin
 export function refusalOf(move: Move, quote: Standing, by: string, today: string): Refusal | undefined {
   const allowed = allowedMoves(quote, today);
   const moves = allowed.length > 0 ? `Allowed now: ${allowed.join(', ')}.` : 'It is closed; make a new quote.';
-  if (!TRANSITIONS[quote.status][move]) {
-    return { code: 'MOVE_NOT_ALLOWED', message: `You cannot ${move} a quote that is ${quote.status}. ${moves}` };
+  if (isTooLateFor(move, quote, today)) {
+    return { code: 'QUOTE_EXPIRED', message: `The quote was valid through ${quote.validToInternal}. ${moves}` };
   }
   if (!allowed.includes(move)) {
-    return { code: 'QUOTE_EXPIRED', message: `The quote was valid through ${quote.validToInternal}. ${moves}` };
+    return { code: 'MOVE_NOT_ALLOWED', message: `You cannot ${move} a quote that is ${quote.status}. ${moves}` };
   }
   if (move === 'approve' && sameText(by, quote.submission?.by ?? null)) {
     const message = 'You submitted this quote, so you cannot approve it. Recall it and have someone else submit it.';

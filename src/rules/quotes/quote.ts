@@ -11,6 +11,7 @@ import {
 } from '../values.ts';
 
 export const MOST_LINES: number = 500;
+const MOST_ORDER_VOLUMES = 50;
 const LONGEST_DESCRIPTION = 32_000;
 
 const orderVolumeSchema = z.strictObject({
@@ -40,6 +41,7 @@ const lineSchema = z.strictObject({
     .transform((set) => set ?? false),
   orderVolumes: z
     .array(orderVolumeSchema)
+    .max(MOST_ORDER_VOLUMES)
     .nullish()
     .transform((volumes) => volumes ?? []),
 });
