@@ -1,17 +1,25 @@
 import { z } from 'zod';
+import { drainDeadLetters } from '../src/messages/drain.ts';
 import { purgeMessages, recoverMessages } from '../src/messages/housekeeping.ts';
 import { messageSchema } from '../src/messages/message.ts';
+import { downloadPayload } from '../src/messages/operator-actions.ts';
 import { messageQuery, searchMessages } from '../src/messages/search.ts';
 import { pageSchema } from '../src/platform/paging.ts';
 import type { Timer } from '../src/platform/timers.ts';
 import { identifier } from '../src/rules/index.ts';
 import type { Services } from '../src/wiring.ts';
+import { FLOWS } from './flows.ts';
 import { type AppRoute, route } from './route.ts';
 
 const params = z.object({ id: identifier });
 
 export const messageTimers: Timer<Services>[] = [
   { name: 'recoverMessages', schedule: '30 * * * * *', run: recoverMessages },
+  {
+    name: 'drainDeadLetters',
+    schedule: '15 * * * * *',
+    run: (services, log) => drainDeadLetters(services, FLOWS, log),
+  },
   { name: 'purgeMessages', schedule: '0 45 * * * *', run: purgeMessages },
 ];
 
@@ -30,11 +38,23 @@ export const messageRoutes: AppRoute[] = [
     name: 'getMessage',
     method: 'GET',
     path: 'ops/messages/{id}',
-    summary: 'A message with every attempt',
+    summary: 'A message with every attempt and every operator action',
     roles: ['ops'],
     params,
     response: messageSchema,
     refusals: [404],
     handle: async ({ params: { id } }, { ledger }) => messageSchema.parse((await ledger.existing(id)).value),
+  }),
+  route({
+    name: 'getMessagePayload',
+    method: 'GET',
+    path: 'ops/messages/{id}/payload',
+    summary: "A message's payload, byte for byte",
+    roles: ['ops'],
+    params,
+    query: z.strictObject({ version: z.enum(['original', 'latest']).default('original') }),
+    downloads: ['*/*'],
+    refusals: [404],
+    handle: ({ params: { id }, query }, services) => downloadPayload(services, id, query.version),
   }),
 ];

@@ -4,6 +4,15 @@ import { build } from 'esbuild';
 
 const common = { bundle: true, platform: 'node', target: 'node20', write: false, logLevel: 'warning' };
 
+const command = { ...common, format: 'esm', packages: 'external' };
+
+// Only `qts start` needs the local runtime, and with it the Azure SDKs would double every other command's start.
+const runtimeApart = {
+  name: 'runtime apart',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /local\/runtime\.ts$/ }, () => ({ path: './local.js', external: true })),
+};
+
 const results = await Promise.all([
   // What is deployed: every dependency is inside, but for the module that the Functions worker supplies.
   build({
@@ -16,13 +25,13 @@ const results = await Promise.all([
     define: { 'import.meta.url': 'bundleUrl' },
     banner: { js: `'use strict'; const bundleUrl = require('node:url').pathToFileURL(__filename).href;` },
   }),
+  build({ ...command, entryPoints: ['src/local/runtime.ts'], outfile: 'dist/local.js' }),
   build({
-    ...common,
+    ...command,
     entryPoints: ['src/cli/main.ts'],
     outfile: 'dist/qts.js',
-    format: 'esm',
-    packages: 'external',
     banner: { js: '#!/usr/bin/env node' },
+    plugins: [runtimeApart],
   }),
 ]);
 

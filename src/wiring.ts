@@ -7,6 +7,7 @@ import { managedIdentity } from './platform/identity.ts';
 import { Lanes } from './platform/lanes.ts';
 import { lazily } from './platform/lazy.ts';
 import type { Queues } from './platform/queues/queues.ts';
+import { serviceBusQueues } from './platform/queues/service-bus.ts';
 import { storageQueues } from './platform/queues/storage-queues.ts';
 import type { Settings } from './platform/settings.ts';
 import { openStorage, type StorageAccount } from './platform/storage/account.ts';
@@ -40,7 +41,10 @@ export function wire(settings: Settings, now: () => Date): Services {
     clock: () => businessClock(now, settings.BUSINESS_TIME_ZONE),
     authorize: () => createAuthorizer(settings),
     storage: () => openStorage(settings, managedIdentity(settings.AzureWebJobsStorage__clientId)),
-    queues: ({ storage }) => storageQueues(storage),
+    queues: ({ storage }) =>
+      (settings.ServiceBus ?? settings.ServiceBus__fullyQualifiedNamespace)
+        ? serviceBusQueues(settings, managedIdentity(settings.ServiceBus__clientId))
+        : storageQueues(storage),
     config: ({ storage }) => new Config(storage),
     ledger: ({ storage, queues }) => new Ledger(storage, queues),
     s4: () => connectS4(settings),

@@ -1,34 +1,50 @@
-import { fileURLToPath } from 'node:url';
-import { Command, InvalidArgumentError } from 'commander';
-import type { RuntimeOptions } from '../local/runtime.ts';
+import { Command, Option } from 'commander';
 import { messageOf } from '../platform/problem.ts';
+import { Refused } from './api.ts';
+import { addConfig } from './commands/config.ts';
+import { addDemo } from './commands/demo.ts';
+import { addDoctor } from './commands/doctor.ts';
+import { addMessages } from './commands/messages.ts';
+import { addQuotes } from './commands/quotes.ts';
+import { addStart } from './commands/start.ts';
+import { addSweep } from './commands/sweep.ts';
+import { complain } from './output.ts';
 
-/** This file runs as dist/qts.js. */
-const PACKAGE_FOLDER = fileURLToPath(new URL('..', import.meta.url));
+const qts = new Command('qts')
+  .description('Run Quote to Ship, and work with a running one')
+  .addOption(new Option('--url <url>', 'where the app is').env('QTS_URL').default('http://127.0.0.1:7071'))
+  .addOption(
+    new Option('--token <jwt>', "by default a local one on this machine, and the Azure CLI's elsewhere").env(
+      'QTS_TOKEN',
+    ),
+  )
+  .addOption(new Option('--resource <uri>', "the API's application ID URI, for the Azure CLI").env('QTS_RESOURCE'))
+  .option('--json', 'answer in JSON, for scripts')
+  .configureHelp({ showGlobalOptions: true });
 
-function port(given: string): number {
-  if (/^\d{1,5}$/.test(given) && Number(given) <= 65535) return Number(given);
-  throw new InvalidArgumentError('Expected a number from 0 to 65535.');
+for (const add of [addStart, addDemo, addDoctor, addQuotes, addConfig, addSweep, addMessages]) add(qts);
+// For the commands that only group others.
+const examples = {
+  qts: 'demo',
+  quotes: 'quotes validate quote.json',
+  config: 'config list',
+  messages: 'messages summary',
+};
+for (const [name, example] of Object.entries(examples)) {
+  (qts.commands.find((command) => command.name() === name) ?? qts).addHelpText('after', `\nExample:\n  qts ${example}`);
 }
 
-const qts = new Command('qts').description('Quote to Ship');
-
-qts
-  .command('start')
-  .description('run the app on this machine, with its own storage and token issuer')
-  .option('--port <number>', 'the port of the API; 0 takes a free one', port, 7071)
-  .option('--data-dir <folder>', 'where the store is kept', '.data')
-  .option('--empty', 'do not load the samples into a new store', false)
-  .option('--core-tools', 'run under Azure Functions Core Tools instead of the local host', false)
-  .addHelpText('after', '\nExample:\n  qts start --port 7080 --data-dir .data/trial --empty')
-  .action(async (options: RuntimeOptions) => {
-    const { runLocally } = await import('../local/runtime.ts');
-    await runLocally(PACKAGE_FOLDER, options);
-    // The app's own timers and open connections would keep the process alive.
-    process.exit(0);
-  });
+// A reader such as `head` may stop before we do.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+});
 
 await qts.parseAsync().catch((error: unknown) => {
-  console.error(messageOf(error));
-  process.exit(1);
+  const refusal = error instanceof Refused ? error : undefined;
+  if (qts.opts().json && refusal?.problem) console.log(JSON.stringify(refusal.problem, null, 2));
+  complain(
+    ...(refusal ? [refusal.message] : messageOf(error).split('\n')),
+    ...(refusal?.faults ?? []).map((fault) => `  ${fault}`),
+  );
+  process.exitCode = 1;
 });

@@ -30,7 +30,8 @@ const attributesSchema = z.object({
 export function envelopeOf({ bytes, headers }: Payload): Envelope | undefined {
   const body = jsonOrUndefined(new TextDecoder().decode(bytes));
   const { 'ce-type': type, 'ce-id': id, 'ce-source': source } = headers;
-  const isBinary = type !== undefined && !/^application\/cloudevents/i.test(headers['content-type'] ?? '');
+  // A corrected payload may be a whole event, though its original came in binary mode.
+  const isBinary = type !== undefined && !('specversion' in Object(body));
   const event = attributesSchema.safeParse(isBinary ? { type, id, source, data: body } : body).data;
   const eventType = event?.type ?? event?.eventType;
   if (!event || !eventType) return undefined;

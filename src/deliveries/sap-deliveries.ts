@@ -1,27 +1,19 @@
-import type { Settings } from '../platform/settings.ts';
-import { type Delivery, type DeliveryApi, deliveryOf, UnreadableValue } from '../rules/index.ts';
+import {
+  type AddressNavigation,
+  type Delivery,
+  type DeliveryApi,
+  deliveryOf,
+  deliveryService,
+  expansionOf,
+  UnreadableValue,
+} from '../rules/index.ts';
 import { type EntityAddress, unreadable } from '../sap/odata-v2.ts';
 import type { DeliveryServices } from './services.ts';
 
-/** The one request that reads a whole delivery. The returns service has no texts and no `to_Address2`. */
-export function addressOf(api: DeliveryApi, key: string, address: Settings['S4_ADDRESS_NAVIGATION']): EntityAddress {
-  return api === 'returns'
-    ? {
-        service: 'API_CUSTOMER_RETURNS_DELIVERY_SRV;v=0002',
-        entitySet: 'A_ReturnsDeliveryHeader',
-        key,
-        expand: ['to_DeliveryDocumentItem', 'to_DeliveryDocumentPartner/to_Address'],
-      }
-    : {
-        service: 'API_OUTBOUND_DELIVERY_SRV;v=0002',
-        entitySet: 'A_OutbDeliveryHeader',
-        key,
-        expand: [
-          'to_DeliveryDocumentItem/to_DeliveryDocumentItemText',
-          'to_DeliveryDocumentText',
-          `to_DeliveryDocumentPartner/${address}`,
-        ],
-      };
+/** The one request that reads a whole delivery. */
+export function addressOf(api: DeliveryApi, key: string, address: AddressNavigation): EntityAddress {
+  const { name: service, entitySet, shape } = deliveryService(api, [address]);
+  return { service, entitySet, key, expand: expansionOf(shape) };
 }
 
 export interface ReadDelivery {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 export function welcome(appUrl: string, localUrl: string, appFolder: string): string {
   const post = (path: string, sample: string): string =>
     `curl -s ${appUrl}/api/${path} -H "Authorization: Bearer $TOKEN" -H 'Content-Type: application/json' -w '\\n' --data-binary @${quoted(join(appFolder, 'samples', sample))}`;
+  const urlOption = appUrl.endsWith(':7071') ? '' : ` --url ${appUrl}`;
   return `
 Quote to Ship is ready at ${appUrl}
 
@@ -18,6 +19,7 @@ Post a delivery event, and see the delivery at the sandbox warehouse:
   ${post('deliveries/events', 'events/sent-created.json')}
   sleep 3; curl -s ${localUrl}/local/sandbox/warehouses/NORTH -w '\\n'
 
+In the project's folder, "npx qts demo${urlOption}" drives every flow once.
 The API is described at ${appUrl}/api/openapi.json. Ctrl-C stops.
 `;
 }

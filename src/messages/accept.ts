@@ -1,11 +1,13 @@
 import { createHash } from 'node:crypto';
 import type { Actor } from '../platform/auth.ts';
+import type { Failure } from '../platform/failure.ts';
 import type { Log } from '../platform/log.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { Flow, Payload } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import type { MessageRecord } from './message.ts';
-import { queued } from './transitions.ts';
+import { failed, queued } from './transitions.ts';
+import { announce } from './work.ts';
 
 export interface Sender {
   actor: Actor;
@@ -17,6 +19,8 @@ export interface Arrival {
   /** Two arrivals of a flow with the same identity are one message. */
   identity: string | Uint8Array;
   payload: Payload;
+  /** Makes it a dead letter from the start. */
+  failure?: Failure;
 }
 
 export interface Receipt {
@@ -28,17 +32,17 @@ export interface Receipt {
 export async function accept<Services extends LedgerServices>(
   services: Services,
   flow: Flow<Services>,
-  { identity, payload }: Arrival,
+  { identity, payload, failure }: Arrival,
   { actor, correlationId, log }: Sender,
 ): Promise<Receipt> {
-  const { ledger, clock } = services;
+  const { ledger, clock, settings } = services;
   // The prefix also keeps the Functions library from reading an id such as 12e34 as a number.
   const id = `${flow.name}-${createHash('sha256').update(identity).digest('hex').slice(0, 32)}`;
   if (await ledger.records.get(id)) return { id, duplicate: true };
 
   const now = clock.now();
   const [key, stored] = await Promise.all([flow.keyOf(payload, services), ledger.putPayload(id, payload)]);
-  const message: MessageRecord = {
+  const received: MessageRecord = {
     id,
     flow: flow.name,
     key,
@@ -47,15 +51,17 @@ export async function accept<Services extends LedgerServices>(
     receivedFrom: actor.via ?? actor.by,
     payloads: [stored],
     attempts: [],
+    actions: [],
     progress: {},
     ...queued(now),
   };
+  const message = failure ? failed(received, failure, settings, now) : received;
   try {
-    await ledger.records.save(undefined, message);
+    await ledger.save(undefined, message);
   } catch (error) {
     if (error instanceof Conflict) return { id, duplicate: true };
     throw error;
   }
-  await ledger.wake(message, 0, log);
+  await announce(services, message, log);
   return { id, duplicate: false };
 }

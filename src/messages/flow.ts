@@ -12,8 +12,8 @@ export interface Attempt {
   payload: Payload;
   progress: Readonly<Record<string, string>>;
   log: Log;
-  /** Renews the lease, and throws if it is lost. Call it before each write to a peer. */
-  keepAlive(): Promise<void>;
+  /** Renews the lease, and throws if it is lost. Call it before each write to a peer. It can note progress too. */
+  keepAlive(progress?: Record<string, string>): Promise<void>;
 }
 
 /** A flow that fails throws a Failure. `waiting` is for a turn that has not come, and uses up no attempt. */

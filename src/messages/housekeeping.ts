@@ -5,7 +5,7 @@ import type { Log } from '../platform/log.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
-import { type LedgerServices, listOfStatus, TO_CHECK } from './ledger.ts';
+import { type LedgerServices, listOfStatus, retainedSince, TO_CHECK } from './ledger.ts';
 import { after, FINISHED, type MessageRecord } from './message.ts';
 import { failed, GRACE_SECONDS } from './transitions.ts';
 import { announce } from './work.ts';
@@ -23,25 +23,26 @@ export function recoverMessages(services: LedgerServices, log: Log): Promise<voi
     if (leasedUntil !== null) {
       if (leasedUntil > now.toISOString()) return;
       const lost = new Failure('WORKER_LOST', 'Its worker stopped before it had finished.', { isPassing: true });
-      return announce(services, (await ledger.records.save(held, failed(held.value, lost, settings, now))).value, log);
+      return announce(services, (await ledger.save(held, failed(held.value, lost, settings, now))).value, log);
     }
     // It may just be far back in a long queue, so the later it is, the less often it is queued again.
     const secondsLate = (now.getTime() - Date.parse(nextAttemptAt ?? '')) / 1000;
     const checkAt = after(now, Math.min(Math.max(secondsLate, GRACE_SECONDS), LONGEST_BETWEEN_CHECKS));
-    await announce(services, (await ledger.records.save(held, { ...held.value, checkAt })).value, log);
+    await announce(services, (await ledger.save(held, { ...held.value, checkAt })).value, log);
   });
 }
 
 /** Removes the messages that finished longer ago than the retention period, with their payloads. */
-export async function purgeMessages({ ledger, clock, settings }: LedgerServices, log: Log): Promise<void> {
-  const cutOff = after(clock.now(), -settings.RETENTION_DAYS * 86_400);
+export async function purgeMessages(services: LedgerServices, log: Log): Promise<void> {
+  const { ledger } = services;
+  const cutOff = retainedSince(services);
   const purge = (status: (typeof FINISHED)[number]): Promise<void> => {
     const receivedBefore = ledger.records.candidates(listOfStatus(status), { after: descending(Date.parse(cutOff)) });
     return visit(receivedBefore, log, async (held) => {
       if (held.value.finishedAt !== null && held.value.finishedAt < cutOff) await ledger.remove(held);
     });
   };
-  await Promise.all(FINISHED.map(purge));
+  await Promise.all([...FINISHED.map(purge), ledger.tally.forgetBefore(cutOff.slice(0, 10))]);
 }
 
 /** What it has no time for, or fails on, stays on its list for the next run. */

@@ -10,6 +10,7 @@ import { descending, keyOf } from '../platform/storage/keys.ts';
 import { documentNumber } from '../rules/index.ts';
 import type { Payload } from './flow.ts';
 import {
+  after,
   codeOf,
   type MessageRecord,
   type MessageStatus,
@@ -17,6 +18,7 @@ import {
   OPEN,
   type StoredPayload,
 } from './message.ts';
+import { Tally } from './tally.ts';
 
 export interface LedgerServices {
   ledger: Ledger;
@@ -46,27 +48,45 @@ export function queueOf(flow: string): string {
   return `messages-${flow}`;
 }
 
+/** Messages that finished before this are removed. */
+export function retainedSince({ clock, settings }: LedgerServices): string {
+  return after(clock.now(), -settings.RETENTION_DAYS * 86_400);
+}
+
 function placesOf(message: MessageRecord): Place[] {
   const { flow, key, status, receivedAt, checkAt } = message;
   const code = codeOf(message);
   const order = keyOf(descending(Date.parse(receivedAt)));
-  const lists = [ALL_MESSAGES, listOfStatus(status), key && listOfKey(key), code && listOfCode(code)];
+  const lists = [ALL_MESSAGES, key && listOfKey(key), code && listOfCode(code)];
   return [
     ...lists.flatMap((list) => (list ? [{ list, order, label: { flow } }] : [])),
+    { list: listOfStatus(status), order, label: { flow, receivedAt, code: code ?? '' } },
     ...(OPEN.includes(status) ? [{ list: TO_CHECK, order: keyOf(checkAt) }] : []),
   ];
 }
 
 /** Where messages and their payloads are kept, and how a worker is woken for one. */
 export class Ledger {
-  readonly records: IndexedRecords<MessageRecord>;
+  /** Write through `save`, which keeps the tally. */
+  readonly records: Omit<IndexedRecords<MessageRecord>, 'save' | 'remove'>;
+  readonly tally: Tally;
+  private readonly store: IndexedRecords<MessageRecord>;
 
   constructor(
     private readonly storage: StorageAccount,
     private readonly queues: Queues,
   ) {
     const format = { name: 'message', version: 1, schema: messageRecordSchema };
-    this.records = new IndexedRecords(storage, 'messages', format, placesOf);
+    this.store = new IndexedRecords(storage, 'messages', format, placesOf);
+    this.records = this.store;
+    this.tally = new Tally(storage);
+  }
+
+  async save(previous: Held<MessageRecord> | undefined, message: MessageRecord): Promise<Held<MessageRecord>> {
+    const saved = await this.store.save(previous, message);
+    // The message is what counts. If storage fails just now, the number of finished messages is one out.
+    await Promise.allSettled([previous && this.tally.count(previous.value, -1), this.tally.count(message, 1)]);
+    return saved;
   }
 
   async existing(id: string): Promise<Held<MessageRecord>> {
@@ -86,7 +106,7 @@ export class Ledger {
   }
 
   async remove(held: Held<MessageRecord>): Promise<void> {
-    await this.records.remove(held);
+    await this.store.remove(held);
     for (const { blob } of held.value.payloads) await this.storage.blobs('messages').remove(blob);
   }
 

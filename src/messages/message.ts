@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { actorSchema } from '../platform/auth.ts';
 
 export const messageStatusSchema = z.enum(['queued', 'processing', 'retrying', 'done', 'skipped', 'dead', 'discarded']);
 export type MessageStatus = z.output<typeof messageStatusSchema>;
@@ -20,6 +21,14 @@ const attemptSchema = z.object({
   error: errorSchema.nullable(),
 });
 
+const actionSchema = actorSchema.extend({
+  action: z.enum(['replay', 'discard']),
+  at: z.iso.datetime(),
+  comment: z.string().nullable(),
+  corrected: z.boolean().describe('Whether it came with a corrected payload.'),
+  group: z.string().nullable().describe('The group replay that it was part of.'),
+});
+
 export const messageSchema = z
   .object({
     id: z.string(),
@@ -30,6 +39,7 @@ export const messageSchema = z
     detail: z.string().nullable().describe('What was done, or why not, in words.'),
     error: errorSchema.nullable(),
     attempts: z.array(attemptSchema).describe('The last 100.'),
+    actions: z.array(actionSchema).describe('What operators have done.'),
     nextAttemptAt: z.iso.datetime().nullable(),
     correlationId: z.string(),
     receivedAt: z.iso.datetime(),
@@ -58,6 +68,7 @@ export const messageRecordSchema = messageSchema.extend({
 
 export type Message = z.output<typeof messageSchema>;
 export type MessageError = z.output<typeof errorSchema>;
+export type OperatorAction = z.output<typeof actionSchema>;
 export type StoredPayload = z.output<typeof storedPayloadSchema>;
 export type MessageRecord = z.output<typeof messageRecordSchema>;
 

@@ -1,8 +1,12 @@
 import { logFor, loggingFailure } from '../platform/log.ts';
+import { Problem } from '../platform/problem.ts';
 import type { Queues } from '../platform/queues/queues.ts';
 import type { Flow } from './flow.ts';
 import { type LedgerServices, queueOf } from './ledger.ts';
 import { workOn } from './work.ts';
+
+/** Fewer than any broker allows. */
+const DELIVERIES_WITHOUT_STORAGE = 3;
 
 /** Makes the Azure function that works on each flow's queue, as in `deliveryWorker`. */
 export function registerFlows<Services extends LedgerServices & { queues: Queues }>(
@@ -10,10 +14,18 @@ export function registerFlows<Services extends LedgerServices & { queues: Queues
   services: Services,
 ): void {
   for (const flow of flows) {
-    services.queues.listen(`${flow.name}Worker`, queueOf(flow.name), (body, context) =>
-      loggingFailure(logFor(context, context.invocationId), () =>
-        workOn(services, flow, String(body), (correlationId) => logFor(context, correlationId)),
-      ),
-    );
+    services.queues.listen(`${flow.name}Worker`, queueOf(flow.name), (body, deliveries, context) => {
+      const log = logFor(context, context.invocationId);
+      return loggingFailure(log, () =>
+        workOn(services, flow, String(body), (correlationId) => logFor(context, correlationId)).catch(
+          (error: unknown) => {
+            // Service Bus redelivers at once, so a few seconds without storage would dead-letter a whole queue.
+            const isOutage = error instanceof Problem && error.status === 503;
+            if (!isOutage || deliveries < DELIVERIES_WITHOUT_STORAGE) throw error;
+            log.warn('message left to recovery', { messageId: String(body), error });
+          },
+        ),
+      );
+    });
   }
 }

@@ -15,7 +15,16 @@ const MOST_ATTEMPTS_KEPT = 100;
 
 type Run = Omit<
   MessageRecord,
-  'id' | 'flow' | 'key' | 'correlationId' | 'receivedAt' | 'receivedFrom' | 'payloads' | 'attempts' | 'progress'
+  | 'id'
+  | 'flow'
+  | 'key'
+  | 'correlationId'
+  | 'receivedAt'
+  | 'receivedFrom'
+  | 'payloads'
+  | 'attempts'
+  | 'actions'
+  | 'progress'
 >;
 
 /** The start of a run, with all its attempts ahead. */

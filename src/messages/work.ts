@@ -4,7 +4,7 @@ import type { Log } from '../platform/log.ts';
 import { Problem } from '../platform/problem.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
 import type { Held } from '../platform/storage/indexed-records.ts';
-import type { Flow } from './flow.ts';
+import type { Attempt, Flow } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import { codeOf, type MessageRecord } from './message.ts';
 import { concluded, failed, leased, secondsUntilDue } from './transitions.ts';
@@ -30,7 +30,12 @@ export async function workOn<Services extends LedgerServices>(
   let change: (message: MessageRecord) => MessageRecord;
   try {
     const payload = await ledger.payloadOf(payloads.at(-1) ?? payloads[0]);
-    const keepAlive = async (): Promise<void> => void (await lease.update((message) => leased(message, clock.now())));
+    const keepAlive: Attempt['keepAlive'] = async (noted) => {
+      await lease.update((message) => ({
+        ...leased(message, clock.now()),
+        ...(noted && { progress: noted, waits: 0 }),
+      }));
+    };
     const outcome = await flow.work({ messageId: id, correlationId, payload, progress, log, keepAlive }, services);
     change = (message) => concluded(message, outcome, clock.now());
   } catch (error) {
@@ -76,10 +81,10 @@ function takeLease({ ledger, clock }: LedgerServices, flow: string, id: string):
     if (early === undefined || early > CLOCK_SKEW_SECONDS) return undefined;
     if (early > 0) await sleep(early * 1000);
 
-    let held: Held<MessageRecord> = await ledger.records.save(found, leased(found.value, clock.now()));
+    let held: Held<MessageRecord> = await ledger.save(found, leased(found.value, clock.now()));
     const update: Lease['update'] = async (change) => {
       // Nobody else writes a message while its lease holds, so a Conflict means that it has run out.
-      held = await ledger.records.save(held, change(held.value)).catch((error: unknown) => {
+      held = await ledger.save(held, change(held.value)).catch((error: unknown) => {
         throw error instanceof Conflict ? new LeaseLost() : error;
       });
       return held.value;

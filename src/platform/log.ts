@@ -3,6 +3,7 @@ import type { InvocationContext } from '@azure/functions';
 type Fields = Record<string, unknown>;
 
 export interface Log {
+  correlationId: string;
   info(event: string, fields?: Fields): void;
   warn(event: string, fields?: Fields): void;
   error(event: string, fields?: Fields): void;
@@ -11,12 +12,12 @@ export interface Log {
 /** One JSON object a line, so that no user's text can forge a line of its own. */
 export function logFor(context: InvocationContext, correlationId: string): Log {
   const writer =
-    (level: keyof Log) =>
+    (level: 'info' | 'warn' | 'error') =>
     (event: string, fields?: Fields): void =>
       context[level](
         JSON.stringify({ level, event, function: context.functionName, correlationId, ...fields }, errors),
       );
-  return { info: writer('info'), warn: writer('warn'), error: writer('error') };
+  return { correlationId, info: writer('info'), warn: writer('warn'), error: writer('error') };
 }
 
 /** SDK errors carry their whole request, signatures included, so only the stack and the cause are kept. */

@@ -32,7 +32,10 @@ export interface Positioned<Item> {
 const MOST_PASSED_OVER = 5000;
 
 /** Takes one page. A filter that passes over a great many rows ends the page early, with a cursor. */
-export async function takePage<Item>(source: AsyncIterable<Positioned<Item>>, limit: number): Promise<Page<Item>> {
+export async function takePage<Item>(
+  source: AsyncIterable<Positioned<Item>> | Iterable<Positioned<Item>>,
+  limit: number,
+): Promise<Page<Item>> {
   const items: Item[] = [];
   let last = '';
   let passedOver = 0;

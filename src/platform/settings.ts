@@ -40,6 +40,14 @@ const settingsSchema = z
       .regex(/^[a-z0-9]{3,24}$/, 'Expected the name of a storage account')
       .optional(),
     AzureWebJobsStorage__clientId: z.guid('Expected the client id of a managed identity').optional(),
+    ServiceBus: z
+      .string()
+      .regex(/(^|;)Endpoint=sb:\/\/[^;]/, 'Expected a Service Bus connection string')
+      .optional(),
+    ServiceBus__fullyQualifiedNamespace: z
+      .hostname('Expected a host name such as NAME.servicebus.windows.net')
+      .optional(),
+    ServiceBus__clientId: z.guid('Expected the client id of a managed identity').optional(),
     AUTH_ISSUER: required,
     AUTH_AUDIENCE: required,
     AUTH_JWKS_URL: secureUrl,

@@ -3,6 +3,7 @@ export * from './deliveries/fields.ts';
 export * from './deliveries/notice.ts';
 export * from './deliveries/relevance.ts';
 export * from './deliveries/routing-data.ts';
+export * from './deliveries/services.ts';
 export { compareText, compositeKey, groupBy } from './grouping.ts';
 export { type Catalogue, catalogueOf, type MasterData } from './quotes/catalogue.ts';
 export {

@@ -51,7 +51,7 @@ export class ODataV2 {
     { service, entitySet, key, expand }: EntityAddress,
     onPage: () => Promise<void>,
   ): Promise<Entity | undefined> {
-    const root = `${this.gateway.url.replace(/\/+$/, '')}/sap/opu/odata/sap/${service}/`;
+    const root = this.rootOf(service);
     const answer = await this.get(
       new URL(`${root}${entitySet}('${encodeURIComponent(key.replaceAll("'", "''"))}')`),
       expand,
@@ -72,8 +72,18 @@ export class ODataV2 {
     return entity;
   }
 
+  async metadata(service: string): Promise<string> {
+    const answer = await this.get(new URL(`${this.rootOf(service)}$metadata`), [], 'application/xml');
+    if (!answer.ok) throw unreadable(`it has no service ${service}`);
+    return answer.text;
+  }
+
+  private rootOf(service: string): string {
+    return `${this.gateway.url.replace(/\/+$/, '')}/sap/opu/odata/sap/${service}/`;
+  }
+
   /** Throws for any status but 2xx and the 404 of an absent entity. */
-  private async get(url: URL, expand: readonly string[]): Promise<PeerAnswer> {
+  private async get(url: URL, expand: readonly string[], accept = 'application/json'): Promise<PeerAnswer> {
     const { client, language, credentials } = this.gateway;
     const added = Object.entries({ $expand: expand.join(','), 'sap-client': client, 'sap-language': language })
       .filter(([name, value]) => value && !url.searchParams.has(name))
@@ -81,7 +91,7 @@ export class ODataV2 {
     const address = `${url}${url.search ? '&' : '?'}${added.join('&')}`.replace(/&$/, '');
     for (let isFirst = true; ; isFirst = false) {
       const authorization = await credentials.authorization();
-      const answer = await callPeer(this.peer, address, { headers: { Accept: 'application/json', authorization } });
+      const answer = await callPeer(this.peer, address, { headers: { accept, authorization } });
       if (answer.status === 401 && credentials.refused(authorization) && isFirst) continue;
       // SAP also answers 404 for a navigation that its release lacks, and then names it.
       const isAbsent = answer.status === 404 && !/'to_\w+'/.test(answer.text);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { deliveringApp, event } from '../support/delivering-app.ts';
+import { deliveringApp } from '../support/delivering-app.ts';
+import { event } from '../support/messages.ts';
 
 const { app, peers, messages, newNumber, newDelivery } = await deliveringApp({ BUSINESS_TIME_ZONE: 'Asia/Tokyo' });
 const sample = (name) => readFileSync(`samples/events/${name}.json`);

@@ -1,6 +1,7 @@
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { startApp } from '../support/app.ts';
-import { deliveringApp, event, messagesOf } from '../support/delivering-app.ts';
+import { deliveringApp } from '../support/delivering-app.ts';
+import { event, messagesOf } from '../support/messages.ts';
 
 const { storage, app, env, peers, messages, newDelivery } = await deliveringApp();
 const inMinutes = (minutes) => new Date(Date.now() + minutes * 60_000);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { deliveringApp, event } from '../support/delivering-app.ts';
+import { deliveringApp } from '../support/delivering-app.ts';
+import { event } from '../support/messages.ts';
 
 const { app, peers, messages, newDelivery } = await deliveringApp({ PEER_TIMEOUT_SECONDS: '10' });
 const NORTH = 'warehouses/NORTH';

@@ -1,24 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { addressOf } from '../../src/deliveries/sap-deliveries.ts';
-import { OUTBOUND, RETURNS } from '../../src/local/sandbox/delivery-model.ts';
+import { OUTBOUND, RETURNS } from '../../src/local/sandbox/s4.ts';
 import { deliveryOf } from '../../src/rules/index.ts';
+import { differences } from '../../src/sap/metadata.ts';
 import { fromEdmx, fromOpenApi } from './sap-metadata.ts';
 
-/** Where our model of a type differs from SAP's. */
-function differences(ours, saps, path = '') {
-  return [
-    ...Object.entries(ours.fields).flatMap(([name, kind]) =>
-      saps.fields[name] === kind ? [] : `${path}${name}: ${kind} here, ${saps.fields[name]} in SAP`,
-    ),
-    ...Object.entries(ours.navigations).flatMap(([name, { to, isMany }]) =>
-      saps.navigations[name]?.isMany === isMany
-        ? differences(to, saps.navigations[name].to, `${path}${name}/`)
-        : `${path}${name}: no such navigation in SAP`,
-    ),
-  ];
-}
-
-const outbound = fromEdmx('API_OUTBOUND_DELIVERY_SRV_0002.edmx');
+const outbound = await fromEdmx('API_OUTBOUND_DELIVERY_SRV_0002.edmx');
 
 describe.each([
   ['outbound', OUTBOUND, outbound],
@@ -26,7 +13,7 @@ describe.each([
 ])('the %s service', (api, sandbox, sap) => {
   test("the sandbox has only SAP's names, types and multiplicities", () => {
     expect(sandbox.name).toBe(sap.name);
-    expect(differences(sandbox.type, sap.sets[sandbox.entitySet])).toEqual([]);
+    expect(differences(sandbox.shape, sap.sets[sandbox.entitySet])).toEqual([]);
   });
 
   test.each(['to_Address', 'to_Address2'])('the client, set to %s, asks only for what SAP has', (navigation) => {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { XMLParser } from 'fast-xml-parser';
+import { entitySetsOf } from '../../src/sap/metadata.ts';
 
 // Both readers answer { name, sets: { [set]: type } }, where a type is { fields, navigations } as in the sandbox.
 
@@ -10,36 +10,11 @@ function read(file) {
   return readFileSync(join(process.env.REFERENCE_DIR, 'sap', file), 'utf8');
 }
 
-const EDM = {
-  'Edm.String': 'text',
-  'Edm.Decimal': 'decimal',
-  'Edm.DateTime': 'date',
-  'Edm.Time': 'time',
-  'Edm.Boolean': 'flag',
-};
-const LISTS = ['EntityType', 'Property', 'NavigationProperty', 'Association', 'End', 'EntitySet', 'link'];
-const local = (qualified) => qualified.split('.').at(-1);
-
-export function fromEdmx(file) {
-  const options = { ignoreAttributes: false, attributeNamePrefix: '', removeNSPrefix: true };
-  const parser = new XMLParser({
-    ...options,
-    isArray: (name, _path, _isLeaf, isAttribute) => !isAttribute && LISTS.includes(name),
-  });
-  const schema = parser.parse(read(file)).Edmx.DataServices.Schema;
-  const types = Object.fromEntries(schema.EntityType.map(({ Name }) => [Name, { fields: {}, navigations: {} }]));
-  for (const { Name, Property, NavigationProperty = [] } of schema.EntityType) {
-    for (const property of Property) types[Name].fields[property.Name] = EDM[property.Type] ?? property.Type;
-    for (const { Name: name, Relationship, ToRole } of NavigationProperty) {
-      const { End } = schema.Association.find((association) => association.Name === local(Relationship));
-      const end = End.find(({ Role }) => Role === ToRole);
-      types[Name].navigations[name] = { to: types[local(end.Type)], isMany: end.Multiplicity === '*' };
-    }
-  }
-  const addressable = schema.EntityContainer.EntitySet.filter((set) => set.addressable !== 'false');
+export async function fromEdmx(file) {
+  const edmx = read(file);
   return {
-    name: schema.link[0].href.split('/').at(-2),
-    sets: Object.fromEntries(addressable.map(({ Name, EntityType }) => [Name, types[local(EntityType)]])),
+    name: /\/sap\/opu\/odata\/sap\/([^/]+)\/\$metadata/.exec(edmx)[1],
+    sets: Object.fromEntries(await entitySetsOf(edmx)),
   };
 }
 

@@ -6,8 +6,9 @@ import { join } from 'node:path';
 import { loadSamples } from '../../src/local/samples.ts';
 
 // Tests run timers by hand: one that fired by itself would change what they count.
-const TIMERS = ['expireQuotes', 'continueSweeps', 'recoverMessages', 'purgeMessages'];
+const TIMERS = ['expireQuotes', 'continueSweeps', 'recoverMessages', 'purgeMessages', 'drainDeadLetters'];
 const NO_SCHEDULES = Object.fromEntries(TIMERS.map((name) => [`AzureWebJobs_${name}_Disabled`, 'true']));
+const QUICK_POLLING = { AzureFunctionsJobHost__extensions__queues__maxPollingInterval: '00:00:00.4' };
 
 export const temporaryFolder = () => mkdtempSync(join(tmpdir(), 'qts-'));
 
@@ -17,7 +18,7 @@ export function launch({ env = {}, args = [], dataDir, command = [process.execPa
   const [program, ...first] = command;
   const { PATH, HOME, SystemRoot } = process.env;
   const child = spawn(program, [...first, '--port', '0', '--data-dir', folder, ...args], {
-    env: { PATH, HOME, SystemRoot, ...NO_SCHEDULES, ...env },
+    env: { PATH, HOME, SystemRoot, ...NO_SCHEDULES, ...QUICK_POLLING, ...env },
   });
   let output = '';
   const exited = once(child, 'close').then(([code]) => {

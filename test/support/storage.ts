@@ -5,15 +5,15 @@ import { startAzurite } from '../../src/local/azurite.ts';
 import { openStorage } from '../../src/platform/storage/account.ts';
 
 const RETRY_AT_ONCE = { 'retry-after-ms': '1' };
-const noCredential = { getToken: () => Promise.reject(new Error('Tests ask for no Azure token')) };
+export const noCredential = { getToken: () => Promise.reject(new Error('Tests ask for no Azure token')) };
 
 /**
  * Azurite behind a proxy that records each request and can break it. `fault` is asked about every request and may
  * answer 'refuse' (it never reaches storage), 'lose-answer' (it is carried out, and the caller sees a failure),
  * or a promise, to hold the request back.
  */
-export async function startStorage() {
-  const azurite = await startAzurite();
+export async function startStorage(folder) {
+  const azurite = await startAzurite(folder);
   const agent = new Agent({ keepAlive: true });
   const servers = [];
   const storage = {

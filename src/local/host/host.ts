@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { json, type LocalServer } from '../server.ts';
-import { hostJsonSchema } from './host-json.ts';
+import { hostJsonSchema, withOverrides } from './host-json.ts';
 import { httpTriggers } from './http-triggers.ts';
-import { indexFunctions, isEnabled } from './indexing.ts';
+import { connectionStringOf, indexFunctions, isEnabled } from './indexing.ts';
 import { pollQueue } from './queue-triggers.ts';
+import { receiveFromServiceBus } from './service-bus-triggers.ts';
 import { runTimerOnRequest, scheduleTimers } from './timer-triggers.ts';
 import { loadBundle } from './worker.ts';
 
@@ -21,7 +22,7 @@ export async function startHost(
 ): Promise<() => Promise<void>> {
   const read = async (file: string): Promise<unknown> => JSON.parse(await readFile(join(folder, file), 'utf8'));
   const { main } = manifestSchema.parse(await read('package.json'));
-  const { extensions } = hostJsonSchema.parse(await read('host.json'));
+  const { extensions } = hostJsonSchema.parse(withOverrides(await read('host.json'), process.env));
   const functions = indexFunctions(await loadBundle(join(folder, main), { businessTime }), process.env);
   const triggeredBy = (type: string): typeof functions =>
     functions.filter((hosted) => hosted.trigger.type === type && isEnabled(hosted));
@@ -33,9 +34,16 @@ export async function startHost(
       ? json(functions.map(({ name, trigger }) => ({ name, config: { bindings: [trigger] } })))
       : undefined,
   );
-  const stopTimers = scheduleTimers(triggeredBy('timerTrigger'));
   const stopping = new AbortController();
-  const listeners = triggeredBy('queueTrigger').map((hosted) => pollQueue(hosted, extensions.queues, stopping.signal));
+  const listeners = [
+    ...triggeredBy('queueTrigger').map((each) =>
+      pollQueue(each, connectionStringOf(each), extensions.queues, stopping.signal),
+    ),
+    ...triggeredBy('serviceBusTrigger').map((each) =>
+      receiveFromServiceBus(each, connectionStringOf(each), extensions.serviceBus, stopping.signal),
+    ),
+  ];
+  const stopTimers = scheduleTimers(triggeredBy('timerTrigger'));
   return async () => {
     stopTimers();
     stopping.abort();

@@ -3,7 +3,7 @@ import type { HostedFunction } from './worker.ts';
 
 type Declared = Pick<HostedFunction, 'name' | 'trigger'>;
 
-const SERVED_TRIGGERS = ['httpTrigger', 'timerTrigger', 'queueTrigger'];
+const SERVED_TRIGGERS = ['httpTrigger', 'timerTrigger', 'queueTrigger', 'serviceBusTrigger'];
 
 /** Refuses what Azure refuses when it indexes an app, and fills in the `%settings%` of triggers. */
 export function indexFunctions<Fn extends Declared>(
@@ -24,6 +24,12 @@ export function indexFunctions<Fn extends Declared>(
 export function isEnabled({ name }: Declared): boolean {
   const disabled = process.env[`AzureWebJobs.${name}.Disabled`] ?? process.env[`AzureWebJobs_${name}_Disabled`];
   return !/^(true|1)$/i.test(disabled ?? '');
+}
+
+export function connectionStringOf({ name, trigger: { connection = 'AzureWebJobsStorage' } }: Declared): string {
+  const connectionString = process.env[connection];
+  if (connectionString) return connectionString;
+  throw new Error(`The local host has no managed identity. For ${name}, set ${connection} to a connection string.`);
 }
 
 export function routeOf({ name, trigger }: Declared): string {

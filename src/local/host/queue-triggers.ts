@@ -1,19 +1,24 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type DequeuedMessageItem, QueueClient } from '@azure/storage-queue';
 import { messageOf } from '../../platform/problem.ts';
+import { decodeQueueText } from '../../platform/queues/storage-queues.ts';
 import type { QueueOptions } from './host-json.ts';
 import type { HostedFunction } from './worker.ts';
 
 /** As in Azure: how long a message stays hidden if the host dies with it. */
 const HIDDEN_SECONDS = 600;
 const FIRST_POLL_MS = 100;
-const BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$/;
 
 /** Polls a Storage Queue as the Functions host does, until the signal; then waits for the invocations under way. */
-export async function pollQueue(hosted: HostedFunction, options: QueueOptions, signal: AbortSignal): Promise<void> {
-  const { queueName = '', connection = 'AzureWebJobsStorage' } = hosted.trigger;
+export async function pollQueue(
+  hosted: Pick<HostedFunction, 'trigger' | 'invoke'>,
+  connectionString: string,
+  options: QueueOptions,
+  signal: AbortSignal,
+): Promise<void> {
+  const { queueName = '' } = hosted.trigger;
   const open = (name: string): QueueClient =>
-    new QueueClient(process.env[connection] ?? '', name, { retryOptions: { maxTries: 1 } });
+    new QueueClient(connectionString, name, { retryOptions: { maxTries: 1 } });
   const queue = open(queueName);
   const running = new Set<Promise<void>>();
   let pause = FIRST_POLL_MS;
@@ -40,16 +45,17 @@ export async function pollQueue(hosted: HostedFunction, options: QueueOptions, s
 }
 
 async function deliver(
-  hosted: HostedFunction,
+  hosted: Pick<HostedFunction, 'invoke'>,
   { messageId, popReceipt, messageText, dequeueCount }: DequeuedMessageItem,
   { queue, poison }: { queue: QueueClient; poison: QueueClient },
   { maxDequeueCount, visibilityTimeout }: QueueOptions,
 ): Promise<void> {
-  const isDeliverable = BASE64.test(messageText) && dequeueCount <= maxDequeueCount;
+  const body = decodeQueueText(messageText);
+  const isDeliverable = body !== undefined && dequeueCount <= maxDequeueCount;
   const metadata = { Id: { string: messageId }, DequeueCount: { json: String(dequeueCount) } };
   const succeeded =
     isDeliverable &&
-    (await hosted.invoke({ string: Buffer.from(messageText, 'base64').toString() }, metadata).then(
+    (await hosted.invoke({ string: body.toString() }, metadata).then(
       () => true,
       () => false,
     ));

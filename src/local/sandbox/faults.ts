@@ -7,7 +7,7 @@ export const faultSchema = z.strictObject({
   /** For how many requests; for all of them if absent. */
   times: z.int().min(1).optional(),
   delayMs: z.int().min(0).max(600_000).default(0),
-  status: z.int().min(300).max(599).optional(),
+  status: z.int().min(200).max(599).optional(),
   body: z.string().default('A fault injected into the sandbox'),
   headers: z.record(z.string().regex(/^[\w-]+$/), z.string().regex(/^[ -~]*$/)).default({}),
   drop: z.boolean().default(false),

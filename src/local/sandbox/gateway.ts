@@ -1,6 +1,5 @@
-import type { FieldType } from '../../rules/index.ts';
+import type { EntityShape, FieldType } from '../../rules/index.ts';
 import { json, type LocalResponse } from '../server.ts';
-import type { EntityType } from './delivery-model.ts';
 
 // SAP Gateway's OData V2, as far as reading goes.
 
@@ -25,7 +24,7 @@ export function segmentNotFound(segment: string): GatewayError {
   return new GatewayError(404, '/IWBEP/CM_MGW_RT/020', `Resource not found for segment '${segment}'`);
 }
 
-export function navigationOf(type: EntityType, name: string): EntityType['navigations'][string] {
+export function navigationOf(type: EntityShape, name: string): EntityShape['navigations'][string] {
   const navigation = Object.hasOwn(type.navigations, name) ? type.navigations[name] : undefined;
   if (!navigation) throw segmentNotFound(name);
   return navigation;
@@ -37,7 +36,7 @@ export interface Options {
 }
 
 /** Refuses any option, navigation or property that the type does not have. */
-export function optionsOf(query: URLSearchParams, type: EntityType): Options {
+export function optionsOf(query: URLSearchParams, type: EntityShape): Options {
   const unknown = [...query.keys()].find((name) => /^\$(?!(expand|select|format|skiptoken)$)/.test(name));
   if (unknown) throw new GatewayError(400, '/IWCOR/CX_OD_BAD_REQUEST', `Invalid system query option '${unknown}'`);
   const paths = (name: string): string[][] | undefined =>
@@ -46,7 +45,7 @@ export function optionsOf(query: URLSearchParams, type: EntityType): Options {
       ?.split(',')
       .map((path) => path.split('/'));
   const options = { expand: paths('$expand') ?? [], select: paths('$select') };
-  const walk = (path: string[]): EntityType => path.reduce((at, name) => navigationOf(at, name).to, type);
+  const walk = (path: string[]): EntityShape => path.reduce((at, name) => navigationOf(at, name).to, type);
   for (const path of options.expand) walk(path);
   for (const path of options.select ?? []) {
     const last = path.at(-1) ?? '';
@@ -56,7 +55,7 @@ export function optionsOf(query: URLSearchParams, type: EntityType): Options {
 }
 
 /** Refuses data that names what the type does not have. */
-export function assertFits(data: Data, type: EntityType): void {
+export function assertFits(data: Data, type: EntityShape): void {
   for (const [name, value] of Object.entries(data)) {
     if (Object.hasOwn(type.fields, name)) continue;
     if (!Object.hasOwn(type.navigations, name)) {
@@ -77,7 +76,7 @@ const INITIAL: Record<FieldType, unknown> = {
 /** An entity with every property, and the navigations that were asked for. `page` cuts a collection short. */
 export function render(
   data: Data,
-  type: EntityType,
+  type: EntityShape,
   { expand, select }: Options,
   uri: string,
   page: (navigation: string, all: Data[]) => { results: Data[]; __next?: string } = (_, results) => ({ results }),

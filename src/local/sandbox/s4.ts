@@ -1,10 +1,12 @@
 import { unescape as decodeLeniently } from 'node:querystring';
-import { documentNumber } from '../../rules/index.ts';
+import { type DeliveryService, deliveryService, documentNumber } from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse } from '../server.ts';
-import { OUTBOUND, RETURNS, type Service } from './delivery-model.ts';
+import { edmxOf } from './edmx.ts';
 import { assertFits, type Data, GatewayError, navigationOf, optionsOf, render, segmentNotFound } from './gateway.ts';
 
 export const S4_CLIENT: string = '100';
+export const OUTBOUND: DeliveryService = deliveryService('outbound', ['to_Address', 'to_Address2']);
+export const RETURNS: DeliveryService = deliveryService('returns', ['to_Address']);
 const PAGE_SIZE = 400;
 const RESOURCE = /\/sap\/opu\/odata\/sap\/([^/]+)\/([^/(]*)(?:\('((?:[^']|'')*)'\))?(?:\/([^/]+))?$/;
 
@@ -13,7 +15,7 @@ export class SandboxS4 {
   readonly deliveries: Map<string, Data> = new Map();
 
   put(delivery: Data): void {
-    assertFits(delivery, serviceFor(delivery).type);
+    assertFits(delivery, serviceFor(delivery).shape);
     const DeliveryDocument = documentNumber(String(delivery.DeliveryDocument));
     this.deliveries.set(DeliveryDocument, { ...delivery, DeliveryDocument });
   }
@@ -23,13 +25,15 @@ export class SandboxS4 {
     const service = [OUTBOUND, RETURNS].find(({ name }) => name === serviceName);
     if (!service) throw new GatewayError(403, '/IWFND/MED/170', `No service found for name '${serviceName}'`);
     if (method !== 'GET') throw new GatewayError(405, '/IWCOR/CX_OD_METHD_NOT_ALLOWED', 'The sandbox only reads');
+    if (entitySet === '$metadata')
+      return { status: 200, headers: { 'Content-Type': 'application/xml' }, body: edmxOf(service) };
     if (!headers.accept?.includes('application/json') && url.searchParams.get('$format') !== 'json') {
       throw new GatewayError(406, '/IWCOR/CX_OD_NOT_ACCEPTABLE', 'SAP would answer in Atom XML; the sandbox does not');
     }
     if (entitySet !== service.entitySet || key === undefined) throw segmentNotFound(entitySet);
     if (key.length > 10) throw new GatewayError(400, '/IWCOR/CX_DS_URI_SYNTAX_ERROR', 'Malformed URI literal syntax');
 
-    const type = navigation ? navigationOf(service.type, navigation).to : service.type;
+    const type = navigation ? navigationOf(service.shape, navigation).to : service.shape;
     const options = optionsOf(url.searchParams, type);
     const delivery = this.deliveries.get(documentNumber(key));
     if (!delivery || serviceFor(delivery) !== service) throw segmentNotFound(`${entitySet}Type`);
@@ -50,6 +54,6 @@ export class SandboxS4 {
   }
 }
 
-function serviceFor(delivery: Data): Service {
+function serviceFor(delivery: Data): DeliveryService {
   return delivery.SDDocumentCategory === 'T' ? RETURNS : OUTBOUND;
 }

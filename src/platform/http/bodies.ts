@@ -69,10 +69,15 @@ export function rawBody(mediaTypes: readonly string[], megabytes: number): Body<
 export const NO_BODY: Body<undefined> = {
   content: {},
   async read(request) {
-    if (['', '{}'].includes((await request.text()).replace(/\s/g, ''))) return undefined;
+    if (isBlank(new Uint8Array(await request.arrayBuffer()))) return undefined;
     throw new Problem(400, 'INVALID_REQUEST', 'This route takes no body. Put its options in the query.');
   },
 };
+
+/** Some clients cannot post without a body, and send `{}`. */
+export function isBlank(bytes: Uint8Array): boolean {
+  return ['', '{}'].includes(Buffer.from(bytes).toString('latin1').replace(/\s/g, ''));
+}
 
 export function parseInput<Value>(schema: z.ZodType<Value>, value: unknown, part: string): Value {
   const parsed = schema.safeParse(value);

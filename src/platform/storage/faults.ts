@@ -55,3 +55,8 @@ export async function creatingIfMissing(
     throw storageFault(error);
   }
 }
+
+export function absentOrFault(error: unknown): undefined {
+  if (statusOf(error) !== 404) throw storageFault(error);
+  return undefined;
+}

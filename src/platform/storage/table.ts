@@ -1,5 +1,5 @@
 import { odata, type TableClient, type TableEntityResult, type TransactionAction } from '@azure/data-tables';
-import { Conflict, inTime, statusOf, storageFault } from './faults.ts';
+import { absentOrFault, Conflict, inTime, statusOf, storageFault } from './faults.ts';
 import { isKey } from './keys.ts';
 import { fromProperties, type Properties, type RecordFormat, requestBytes, toProperties } from './records.ts';
 
@@ -146,11 +146,6 @@ function filterFor(partition: string, { prefix, after, before }: RowRange): stri
 function stored<Value>(format: RecordFormat<Value>, entity: TableEntityResult<object>): Stored<Value> {
   const { rowKey = '', etag, timestamp = '', ...properties } = entity;
   return { row: rowKey, etag, writtenAt: new Date(timestamp), value: fromProperties(format, properties) };
-}
-
-function absentOrFault(error: unknown): undefined {
-  if (statusOf(error) !== 404) throw storageFault(error);
-  return undefined;
 }
 
 function isMissingTable(error: unknown): boolean {

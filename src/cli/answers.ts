@@ -1,0 +1,64 @@
+// The parts of the API's answers that the commands use. /api/openapi.json has them whole.
+
+export interface Message {
+  id: string;
+  flow: string;
+  key: string | null;
+  status: string;
+  reason: string | null;
+  detail: string | null;
+  error: { code: string; message: string } | null;
+  attempts: { at: string; outcome: string; error: Message['error'] }[];
+  actions: { at: string; action: string; by: string; comment: string | null; corrected: boolean }[];
+  receivedAt: string;
+  nextAttemptAt: string | null;
+  correlationId: string;
+}
+
+export interface Replay {
+  id: string;
+  status: string;
+  total: number;
+  replayed: number;
+  refused: number;
+  items: { id: string; outcome: string; status: string | null; code: string | null }[];
+  next: string | null;
+}
+
+export interface Sweep {
+  id: string;
+  status: string;
+  businessDate: string;
+  quotesExpired: number;
+  linesDeactivated: number;
+  failures: { quote: string; message: string }[];
+}
+
+export interface SweepPreview extends Omit<Sweep, 'id' | 'status'> {
+  items: { id: string; account: string; status: string; validToInternal: string; activeLines: number }[];
+  next: string | null;
+}
+
+export interface Summary {
+  flows: {
+    flow: string;
+    counts: Record<string, number>;
+    oldestWaitingSeconds: number | null;
+    deadLetters: { code: string; count: number; example: { message: string | null } }[];
+  }[];
+  lastSweep: Sweep | null;
+}
+
+export interface ImportOutcome {
+  added: number;
+  changed: number;
+  removed: number;
+  unchanged: number;
+  ignoredColumns: string[];
+  changes: {
+    action: string;
+    key: Record<string, string>;
+    before: Record<string, unknown> | null;
+    after: Record<string, unknown> | null;
+  }[];
+}

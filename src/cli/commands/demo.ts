@@ -1,0 +1,134 @@
+import { randomInt, randomUUID } from 'node:crypto';
+import type { Command } from 'commander';
+import type { Evaluation } from '../../rules/index.ts';
+import type { Message, SweepPreview } from '../answers.ts';
+import type { Api } from '../api.ts';
+import { runs } from '../command.ts';
+import { say } from '../output.ts';
+import { attempted } from '../waiting.ts';
+
+/** Tells one step, and ends the demo if it did not go as it should. */
+type Tell = (step: string, isAsExpected: boolean, what: string) => void;
+
+export function addDemo(qts: Command): void {
+  const demo = qts
+    .command('demo')
+    .description('drive every flow once against a local app and its sandbox, under ids that start with DEMO');
+  runs<{ url: string }>(demo, 'demo', async (api, _, { json, url }) => {
+    if ((await api.local('/local/sandbox/s4/deliveries')) === undefined) {
+      throw new Error('The demo writes data, so it runs only against an app that "qts start" has started.');
+    }
+    const steps: { step: string; what: string }[] = [];
+    const tell: Tell = (step, isAsExpected, what) => {
+      if (!isAsExpected) throw new Error(`${step}: this did not go as it should. ${what}`);
+      steps.push({ step, what });
+      if (!json) say(`${step.padEnd(12)} ${what}`);
+    };
+    await quoting(api, tell);
+    await delivering(api, tell, new URL(url).origin);
+    return {
+      data: { steps },
+      lines: ['All went as it should. "qts messages summary" and "qts config list" show more.'],
+    };
+  });
+}
+
+async function configure(api: Api, tables: Record<string, object>): Promise<void> {
+  for (const [table, row] of Object.entries(tables)) await api.json('POST', `config/${table}`, { body: [row] });
+}
+
+async function quoting(api: Api, tell: Tell): Promise<void> {
+  const [id, manager] = ['DEMO', 'demo.manager@example.com'];
+  const place = { region: 'EMEA', currency: 'EUR', validFrom: '2020-01-01' };
+  await configure(api, {
+    accounts: { id, name: 'Demo Customer', prsCode: '0000099999', reportingRegion: 'EMEA' },
+    products: { id, name: 'Demo resin', productManager: manager },
+    'pricing-settings': { id, product: id, ...place, validTo: '2099-12-31', incoterm: 'FCA', moq: 1000 },
+    'price-brackets': {
+      pricingSetting: id,
+      fromVolume: 0,
+      referencePrice: 10,
+      productManagerThreshold: 3,
+      salesDirectorThreshold: 8,
+    },
+  });
+  const texts = {
+    endUse: 'Paints',
+    marketSegment: 'Building',
+    discountRationale: 'Competition',
+    discountDescription: 'Matches an offer',
+  };
+  const quote = (annualVolume: number): object => ({
+    ...{ account: id, ...place, validToInternal: '2098-12-31', validToExternal: '2098-12-31' },
+    lines: [{ product: id, annualVolume, price: '9.70', ...texts }],
+  });
+  const { canSubmit, findings } = await api.json<Evaluation>('POST', 'quotes/validate', { body: quote(500) });
+  tell('Validate', !canSubmit, `A quote is refused. ${findings[0]?.message}`);
+
+  const quoteId = `DEMO-${randomUUID().slice(0, 8)}`;
+  const move = (
+    action: string,
+    headers?: Record<string, string>,
+  ): Promise<{ status: string; awaitedApprovers: string[] }> =>
+    api.json('POST', `quotes/${quoteId}/${action}`, { headers });
+  await api.json('PUT', `quotes/${quoteId}`, { body: quote(2000) });
+  const { awaitedApprovers } = await move('submit');
+  tell(
+    'Submit',
+    awaitedApprovers[0] === manager,
+    `Corrected, ${quoteId} is 3% under the reference price and waits for ${awaitedApprovers}.`,
+  );
+  await move('approve', { 'X-Acting-User': manager });
+  const { status } = await move('activate');
+  tell('Activate', status === 'closed_sales_started', `Approved and activated, it is ${status}.`);
+  const query = { dryRun: true, asOf: '2099-01-01' };
+  const due = await api.list<SweepPreview['items'][number]>('POST', 'ops/sweeps', query);
+  tell(
+    'Sweep',
+    due.some((each) => each.id === quoteId),
+    `A preview shows that the sweep of ${query.asOf} would expire it.`,
+  );
+}
+
+async function delivering(api: Api, tell: Tell, origin: string): Promise<void> {
+  const delivery = String(randomInt(89_000_000, 90_000_000));
+  const warehouse = `DEMO-${delivery}`;
+  const items = [{ DeliveryDocumentItem: '000010', Material: 'DEMO', ActualDeliveryQuantity: '2000.000' }];
+  const inSap = { DeliveryDocumentType: 'LF', ShippingPoint: 'DEMO', to_DeliveryDocumentItem: items };
+  await api.local(`/local/sandbox/s4/deliveries/${delivery}`, { method: 'PUT', body: JSON.stringify(inSap) });
+  await configure(api, {
+    'warehouse-assignments': { orgType: 'VSTEL', orgValue: 'DEMO', docType: 'DELIVERY', warehouse, active: true },
+    'delivery-events': { shippingPoint: 'DEMO', deliveryType: 'LF', event: 'CREATED' },
+  });
+  const raise = async (name: string): Promise<Message> => {
+    const type = `sap.s4.beh.outbounddelivery.v1.OutboundDelivery.${name}.v1`;
+    const body = { specversion: '1.0', id: randomUUID(), source: '/demo', type, data: { OutboundDelivery: delivery } };
+    const receipts = await api.json<{ items: { id: string }[] }>('POST', 'deliveries/events', { body });
+    return attempted(api, receipts.items[0]?.id ?? '');
+  };
+
+  const skipped = await raise('PackgStatusChanged');
+  tell(
+    'Filter',
+    skipped.status === 'skipped',
+    `A packing event is ${skipped.status}. ${skipped.error?.message ?? skipped.detail}`,
+  );
+  const dead = await raise('Created');
+  tell(
+    'Dead letter',
+    dead.error?.code === 'MAPPING_MISSING',
+    `The delivery ${delivery} cannot be sent. ${dead.error?.message}`,
+  );
+  await configure(api, {
+    warehouses: { id: warehouse, name: 'Demo warehouse', url: `${origin}/local/sandbox/warehouses/DEMO` },
+  });
+  await api.json('POST', `ops/messages/${dead.id}/replay`, { query: { comment: 'The demo has added the row' } });
+  const replayed = await attempted(api, dead.id);
+  tell(
+    'Replay',
+    replayed.status === 'done',
+    `With the row added, it is ${replayed.status}. ${replayed.error?.message ?? replayed.detail}`,
+  );
+  const sent = await api.list<{ timeSent: string }>('GET', 'deliveries/transmissions', { docId: delivery });
+  tell('Monitoring', sent.length === 1, `The table has ${sent.length} transmission of it, at ${sent[0]?.timeSent}.`);
+}

@@ -1,0 +1,95 @@
+import type { Command } from 'commander';
+import type { Message, Summary } from '../answers.ts';
+import { positiveNumber, runs, segment } from '../command.ts';
+import { table } from '../output.ts';
+import { describeMessage } from './message-lines.ts';
+import { addReplay } from './replay.ts';
+
+export function addMessages(qts: Command): void {
+  const messages = qts.command('messages').description('find, replay and discard messages');
+
+  const summary = messages.command('summary').description('count messages by status, and dead letters by cause');
+  runs(summary, 'messages summary', async (api) => {
+    const data = await api.json<Summary>('GET', 'ops/summary');
+    const causes = data.flows.flatMap(({ flow, deadLetters }) =>
+      deadLetters.map(({ code, count, example }) => ({ flow, cause: code, count, example: example.message })),
+    );
+    const counts = data.flows.map(({ flow, counts, oldestWaitingSeconds }) => ({
+      flow,
+      ...counts,
+      'oldest (s)': oldestWaitingSeconds,
+    }));
+    const sweep = data.lastSweep ? `${data.lastSweep.businessDate}, ${data.lastSweep.status}` : 'none yet';
+    return { data, lines: [...table(counts), ...table(causes), `Last sweep: ${sweep}.`] };
+  });
+
+  const list = messages
+    .command('list')
+    .description('search messages, newest first')
+    .option('--flow <name>', 'such as delivery')
+    .option('--status <status>', 'queued, processing, retrying, done, skipped, dead or discarded')
+    .option('--key <key>', 'such as a delivery number')
+    .option('--code <code>', "an error's code, or the reason for skipping")
+    .option('--from <date>', 'received on or after this date or time')
+    .option('--to <date>', 'received on or before it')
+    .option('--limit <count>', 'how many at most', positiveNumber, 50);
+  type Filters = Partial<Record<'flow' | 'status' | 'key' | 'code' | 'from' | 'to', string>> & { limit: number };
+  runs<Filters>(
+    list,
+    'messages list --status dead --flow delivery',
+    async (api, _, { flow, status, key, code, from, to, limit }) => {
+      const items = await api.list<Message>('GET', 'ops/messages', { flow, status, key, code, from, to }, limit);
+      const rows = items.map(({ id, key, status, error, reason, receivedAt }) => ({
+        id,
+        key,
+        status,
+        code: error?.code ?? reason,
+        received: receivedAt,
+      }));
+      const more = items.length === limit ? [`There may be more than these ${limit}: raise --limit.`] : [];
+      return { data: { items }, lines: items.length > 0 ? [...table(rows), ...more] : ['No message matches.'] };
+    },
+  );
+
+  const show = messages
+    .command('show <id>')
+    .description('show a message with its attempts and what operators have done')
+    .option('--payload', 'write its original payload instead, byte for byte');
+  runs<{ payload?: boolean }>(
+    show,
+    'messages show delivery-0f3a --payload > event.json',
+    async (api, [id], { payload }) => {
+      if (payload) return void process.stdout.write(await api.bytes('GET', `ops/messages/${segment(id)}/payload`));
+      const message = await api.json<Message>('GET', `ops/messages/${segment(id)}`);
+      const events = [
+        ...message.attempts.map(({ at, outcome, error }) => ({
+          at,
+          what: `attempt: ${outcome}`,
+          detail: error?.message,
+        })),
+        ...message.actions.map(({ at, action, by, comment, corrected }) => ({
+          at,
+          what: `${action}${corrected ? ' (corrected)' : ''} by ${by}`,
+          detail: comment,
+        })),
+      ].sort((one, other) => one.at.localeCompare(other.at));
+      const received = `Received ${message.receivedAt}, correlation id ${message.correlationId}.`;
+      return { data: message, lines: [describeMessage(message), received, ...table(events)] };
+    },
+  );
+
+  addReplay(messages);
+
+  const discard = messages
+    .command('discard <id>')
+    .description('give up on a message; it can still be replayed')
+    .requiredOption('--comment <text>', 'why');
+  runs<{ comment: string }>(
+    discard,
+    'messages discard delivery-0f3a --comment "Keyed in by hand"',
+    async (api, [id], { comment }) => {
+      const message = await api.json<Message>('POST', `ops/messages/${segment(id)}/discard`, { body: { comment } });
+      return { data: message, lines: [`${message.id} is discarded.`] };
+    },
+  );
+}

@@ -1,0 +1,98 @@
+import type { Command } from 'commander';
+import { groupBy } from '../../rules/index.ts';
+import type { Message, Replay } from '../answers.ts';
+import type { Api } from '../api.ts';
+import { positiveNumber, type Report, readGivenFile, runs, segment } from '../command.ts';
+import { progress, table } from '../output.ts';
+import { attempted, isUnderWay, poll, SECONDS_FOR_AN_ATTEMPT } from '../waiting.ts';
+import { describeMessage } from './message-lines.ts';
+
+interface Options {
+  flow?: string;
+  code?: string;
+  all?: boolean;
+  perSecond?: number;
+  payload?: string;
+  comment?: string;
+  dryRun?: boolean;
+  wait: boolean;
+}
+
+const ENDED_WELL = ['done', 'skipped'];
+
+export function addReplay(messages: Command): void {
+  const replay = messages
+    .command('replay [ids...]')
+    .description("run messages again with today's configuration, and tell how each ends")
+    .option('--flow <name>', 'the dead letters of this flow')
+    .option('--code <code>', 'the dead letters with this cause')
+    .option('--all', 'every dead letter')
+    .option('--per-second <count>', 'the rate for a group (default: 10)', positiveNumber)
+    .option('--payload <file>', 'a corrected payload, for one message')
+    .option('--comment <text>', 'for the record')
+    .option('--dry-run', 'count them and replay nothing')
+    .option('--no-wait', 'return once the app has taken the request');
+  runs<Options>(replay, 'messages replay --code WAREHOUSE_UNAVAILABLE --per-second 20', (api, ids, options) => {
+    const isFiltered = options.flow ?? options.code ?? options.all;
+    const [id] = ids;
+    if (!id && !isFiltered) throw new Error('Name the messages to replay: by id, or with --flow, --code or --all.');
+    if (id && ids.length === 1 && !isFiltered && !options.dryRun) return replayOne(api, id, options);
+    if (options.payload) throw new Error('--payload corrects one message, and has no dry run: name just its id.');
+    return replayGroup(api, ids, options);
+  });
+}
+
+async function replayOne(api: Api, id: string, { payload, comment, wait }: Options): Promise<Report> {
+  const body = payload ? await readGivenFile(payload) : undefined;
+  if (body?.length === 0) throw new Error(`${payload} is empty. Put the corrected payload in it.`);
+  const queued = await api.json<Message>('POST', `ops/messages/${segment(id)}/replay`, { body, query: { comment } });
+  const message = wait ? await attempted(api, id) : queued;
+  return { data: message, ok: !wait || ENDED_WELL.includes(message.status), lines: [describeMessage(message)] };
+}
+
+async function replayGroup(api: Api, ids: readonly string[], options: Options): Promise<Report> {
+  const { flow, code, perSecond, comment, dryRun, wait } = options;
+  const body = { flow, code, perSecond, comment, ids: ids.length > 0 ? ids : undefined };
+  const started = await api.json<Replay>('POST', 'ops/replays', { body, query: { dryRun } });
+  if (dryRun) return { data: started, lines: [`${started.total} messages would be replayed.`] };
+  if (!wait) return { data: started, lines: [`${started.id} is replaying ${started.total} messages.`] };
+
+  const path = `ops/replays/${started.id}`;
+  const replay = await poll(
+    async () => {
+      const now = await api.json<Replay>('GET', path, { query: { limit: 1 } });
+      progress('Replaying', now.replayed + now.refused, now.total);
+      return now;
+    },
+    ({ status, replayed, refused, total }) => status !== 'running' || replayed + refused === total,
+  );
+  const items = await outcomesOf(api, path, replay.total);
+  const endings = groupBy(items, ({ outcome, status, code }) =>
+    [outcome, status ?? 'unknown', code ?? ''].join(' ').trim(),
+  );
+  return {
+    data: { ...replay, items, next: null },
+    ok: items.every(({ outcome, status }) => outcome === 'replayed' && ENDED_WELL.includes(status ?? '')),
+    lines: [
+      ...table([...endings].map(([ending, group]) => ({ ending, count: group.length, example: group[0]?.id }))),
+      `${replay.id}: ${replay.replayed} of ${replay.total} messages replayed, ${replay.refused} refused.`,
+    ],
+  };
+}
+
+/** Page by page, each once its messages have had their attempt. */
+async function outcomesOf(api: Api, path: string, total: number): Promise<Replay['items']> {
+  const items: Replay['items'] = [];
+  let cursor: string | null = null;
+  do {
+    const query: { cursor: string | null; limit: number } = { cursor, limit: 50 };
+    const page = await poll(
+      () => api.json<Replay>('GET', path, { query }),
+      (each) => !each.items.some(({ status }) => isUnderWay(status)),
+      SECONDS_FOR_AN_ATTEMPT,
+    );
+    progress('Working  ', items.push(...page.items), total);
+    cursor = page.next;
+  } while (cursor);
+  return items;
+}

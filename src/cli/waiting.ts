@@ -1,0 +1,30 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Message } from './answers.ts';
+import type { Api } from './api.ts';
+import { segment } from './command.ts';
+
+/** Asks until the answer is final, more slowly as time passes; after `seconds`, it answers what it has. */
+export async function poll<Answer>(
+  ask: () => Promise<Answer>,
+  isFinal: (answer: Answer) => boolean,
+  seconds = Number.POSITIVE_INFINITY,
+): Promise<Answer> {
+  const deadline = performance.now() + seconds * 1000;
+  for (let pause = 100; ; pause = Math.min(pause * 1.5, 1000)) {
+    const answer = await ask();
+    if (isFinal(answer) || performance.now() > deadline) return answer;
+    await sleep(pause);
+  }
+}
+
+export function isUnderWay(status: string | null): boolean {
+  return status === 'queued' || status === 'processing';
+}
+
+export const SECONDS_FOR_AN_ATTEMPT: number = 120;
+
+/** The message once its next attempt has ended. */
+export function attempted(api: Api, id: string): Promise<Message> {
+  const ask = (): Promise<Message> => api.json('GET', `ops/messages/${segment(id)}`);
+  return poll(ask, ({ status }) => !isUnderWay(status), SECONDS_FOR_AN_ATTEMPT);
+}

@@ -1,0 +1,21 @@
+import { type DeliveryService, EDM_TYPES, type EntityShape } from '../../rules/index.ts';
+
+/** The service's `$metadata`. Each type is named after the navigation that leads to it. */
+export function edmxOf({ entitySet, shape }: DeliveryService): string {
+  const describe = (name: string, { fields, navigations }: EntityShape): string => {
+    const links = Object.entries(navigations);
+    const members = [
+      ...Object.entries(fields).map(([field, kind]) => `<Property Name="${field}" Type="${EDM_TYPES[kind]}"/>`),
+      ...links.map(
+        ([link]) => `<NavigationProperty Name="${link}" Relationship="S.assoc_${link}" FromRole="From" ToRole="To"/>`,
+      ),
+    ];
+    const related = links.map(
+      ([link, { to, isMany }]) =>
+        `<Association Name="assoc_${link}"><End Type="S.${name}" Multiplicity="1" Role="From"/><End Type="S.${link}Type" Multiplicity="${isMany ? '*' : '1'}" Role="To"/></Association>${describe(`${link}Type`, to)}`,
+    );
+    return `<EntityType Name="${name}">${members.join('')}</EntityType>${related.join('')}`;
+  };
+  const container = `<EntityContainer Name="Entities"><EntitySet Name="${entitySet}" EntityType="S.${entitySet}Type"/></EntityContainer>`;
+  return `<?xml version="1.0" encoding="utf-8"?><edmx:Edmx Version="1.0" xmlns:edmx="http://schemas.microsoft.com/ado/2007/06/edmx"><edmx:DataServices><Schema Namespace="S" xmlns="http://schemas.microsoft.com/ado/2008/09/edm">${describe(`${entitySet}Type`, shape)}${container}</Schema></edmx:DataServices></edmx:Edmx>`;
+}

@@ -1,0 +1,44 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { type Check, passed } from '../platform/checks.ts';
+import type { Queues } from '../platform/queues/queues.ts';
+import type { StorageAccount } from '../platform/storage/account.ts';
+import { keyOf } from '../platform/storage/keys.ts';
+import { remove, save } from '../platform/storage/table.ts';
+import { queueOf } from './ledger.ts';
+
+const probeFormat = { name: 'probe', version: 1, schema: z.string() };
+
+/** What the ledger stands on: tables, blobs and each flow's queue. */
+export function ledgerChecks(
+  { storage, queues }: { storage: StorageAccount; queues: Queues },
+  flows: readonly { name: string }[],
+): Check[] {
+  const probe = keyOf(randomUUID());
+  return [
+    {
+      name: 'table storage',
+      async run() {
+        const table = storage.table('diagnostics');
+        await table.commit(probe, [save(probeFormat, probe, 'probe')]);
+        await table.get(probeFormat, probe, probe);
+        await table.commit(probe, [remove(probe)]);
+        return passed('A row was written, read and removed.');
+      },
+    },
+    {
+      name: 'blob storage',
+      async run() {
+        const blobs = storage.blobs('diagnostics');
+        await blobs.put(probeFormat, probe, 'probe');
+        await blobs.get(probeFormat, probe);
+        await blobs.remove(probe);
+        return passed('A blob was written, read and removed.');
+      },
+    },
+    ...flows.map(({ name }) => ({
+      name: `queue ${queueOf(name)}`,
+      run: () => queues.check(queueOf(name)).then(() => passed(`It is there, on ${queues.broker}.`)),
+    })),
+  ];
+}

@@ -1,0 +1,177 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pMap, { pMapIterable } from 'p-map';
+import { z } from 'zod';
+import { actorSchema } from '../platform/auth.ts';
+import { parseJson } from '../platform/json.ts';
+import { type PageQuery, takePage } from '../platform/paging.ts';
+import { Problem } from '../platform/problem.ts';
+import { ascending } from '../platform/storage/keys.ts';
+import { parseRecord, type RecordFormat } from '../platform/storage/records.ts';
+import { identifier, optionalText } from '../rules/index.ts';
+import { accept, type Sender } from './accept.ts';
+import type { Attempt, Flow, Payload } from './flow.ts';
+import { type LedgerServices, listOfStatus } from './ledger.ts';
+import { codeOf, type MessageRecord, messageStatusSchema, OPEN } from './message.ts';
+import { replayMessage } from './operator-actions.ts';
+
+/** Well within a function's time-out. The rest follows in further invocations. */
+const MS_AN_INVOCATION = 4 * 60_000;
+
+export const replayRequestSchema = z.strictObject({
+  flow: identifier.optional(),
+  code: identifier.optional(),
+  ids: z.array(identifier).min(1).optional().describe('These messages, which may also be skipped or discarded ones.'),
+  perSecond: z.number().min(0.1).max(100).default(10),
+  comment: optionalText(4000),
+});
+
+const planSchema = z.object({
+  ids: z.array(z.string()),
+  perSecond: z.number(),
+  comment: z.string().nullable(),
+  actor: actorSchema,
+});
+type Plan = z.output<typeof planSchema>;
+const planFormat: RecordFormat<Plan> = { name: 'replay plan', version: 1, schema: planSchema };
+
+const outcomeSchema = z.object({
+  id: z.string(),
+  outcome: z.enum(['pending', 'replayed', 'refused']),
+  status: messageStatusSchema.nullable().describe('Where the message stands now.'),
+  code: z.string().nullable(),
+});
+
+export const replaySchema = actorSchema
+  .extend({
+    id: z.string().nullable().describe('Null for a dry run.'),
+    status: z.enum(['running', 'done', 'stopped']).describe('Done once each message has been queued or refused.'),
+    perSecond: z.number(),
+    total: z.int(),
+    replayed: z.int(),
+    refused: z.int().describe('Gone, or no longer in a status that can be replayed.'),
+    items: z.array(outcomeSchema),
+    next: z.string().nullable(),
+  })
+  .meta({ id: 'Replay' });
+
+type Replay = z.output<typeof replaySchema>;
+
+/** A group replay is itself a message, whose payload is the list of messages as it stood at the request. */
+export const replayFlow: Flow<LedgerServices> = {
+  name: 'replay',
+  keyOf: async () => null,
+  async work(attempt, services) {
+    const plan = planOf(attempt.payload);
+    let { replayed, refused } = countsOf(attempt.progress);
+    const progress = (): Record<string, string> => ({ replayed: String(replayed), refused: String(refused) });
+    const due = paced(plan.ids.slice(replayed + refused), plan.perSecond);
+    let notedAt = performance.now();
+    for await (const isReplayed of pMapIterable(due, (id) => replayOne(services, attempt, plan, id), {
+      concurrency: 16,
+    })) {
+      if (isReplayed) replayed += 1;
+      else refused += 1;
+      if (performance.now() - notedAt < 1000) continue;
+      await attempt.keepAlive(progress());
+      notedAt = performance.now();
+    }
+    await attempt.keepAlive(progress());
+    const detail = `${replayed} of ${plan.ids.length} messages replayed, ${refused} refused.`;
+    return { status: replayed + refused < plan.ids.length ? 'waiting' : 'done', detail };
+  },
+};
+
+/** Time lost is not made up by a burst: the rate is there to spare a peer that has just come back. */
+async function* paced(ids: readonly string[], perSecond: number): AsyncIterable<string> {
+  const deadline = performance.now() + MS_AN_INVOCATION;
+  let dueAt = performance.now();
+  for (const id of ids) {
+    if (dueAt > deadline) return;
+    await sleep(Math.max(0, dueAt - performance.now()));
+    yield id;
+    dueAt = Math.max(dueAt + 1000 / perSecond, performance.now());
+  }
+}
+
+async function replayOne(
+  services: LedgerServices,
+  { messageId: group, log }: Attempt,
+  plan: Plan,
+  id: string,
+): Promise<boolean> {
+  const message = (await services.ledger.records.get(id))?.value;
+  // An attempt that died may have got further than it had noted.
+  if (message && isReplayedBy(group, message)) return true;
+  try {
+    await replayMessage(services, { id, actor: plan.actor, comment: plan.comment, group, log });
+    return true;
+  } catch (error) {
+    if (error instanceof Problem && error.status < 500) return false;
+    throw error;
+  }
+}
+
+export async function startReplay(
+  services: LedgerServices,
+  request: z.output<typeof replayRequestSchema>,
+  sender: Sender,
+  dryRun: boolean,
+): Promise<Replay> {
+  const { perSecond, comment } = request;
+  const plan = { ids: await chosenIds(services, request), perSecond, comment, actor: sender.actor };
+  const bytes = Buffer.from(JSON.stringify({ version: planFormat.version, value: plan }));
+  const arrival = { identity: randomUUID(), payload: { bytes, headers: { 'content-type': 'application/json' } } };
+  const id = dryRun ? null : (await accept(services, replayFlow, arrival, sender)).id;
+  const counts = { total: plan.ids.length, replayed: 0, refused: 0 };
+  return { id, status: dryRun ? 'done' : 'running', ...sender.actor, perSecond, ...counts, items: [], next: null };
+}
+
+/** The ids that were named, or else the dead letters that match, oldest first. */
+async function chosenIds(
+  { ledger }: LedgerServices,
+  { flow, code, ids }: z.output<typeof replayRequestSchema>,
+): Promise<string[]> {
+  if (ids && !flow && !code) return [...new Set(ids)];
+  const named = ids && new Set(ids);
+  const chosen = new Set<string>();
+  for await (const { id, label } of ledger.records.candidates(listOfStatus('dead'))) {
+    if ((!flow || label.flow === flow) && (!code || label.code === code) && (!named || named.has(id))) chosen.add(id);
+  }
+  return [...chosen].reverse();
+}
+
+export async function readReplay(
+  { ledger }: LedgerServices,
+  id: string,
+  { cursor = '', limit }: PageQuery,
+): Promise<Replay> {
+  const job = (await ledger.records.get(id))?.value;
+  if (job?.flow !== replayFlow.name) throw new Problem(404, 'REPLAY_NOT_FOUND', `There is no group replay ${id}.`);
+  const { ids, perSecond, actor } = planOf(await ledger.payloadOf(job.payloads.at(-1) ?? job.payloads[0]));
+  const counts = countsOf(job.progress);
+  const positions = ids.map((_, at) => ({ row: ascending(at), value: at })).filter(({ row }) => row > cursor);
+  const page = await takePage(positions, limit);
+  const outcomeAt = async (at: number): Promise<Replay['items'][number]> => {
+    const message = (await ledger.records.get(ids[at] ?? ''))?.value;
+    const isPast = at < counts.replayed + counts.refused;
+    const outcome = message && isReplayedBy(id, message) ? 'replayed' : isPast ? 'refused' : 'pending';
+    return { id: ids[at] ?? '', outcome, status: message?.status ?? null, code: message ? codeOf(message) : null };
+  };
+  const status = OPEN.includes(job.status) ? 'running' : job.status === 'done' ? 'done' : 'stopped';
+  const items = await pMap(page.items, outcomeAt, { concurrency: 16 });
+  return { id, status, ...actor, perSecond, total: ids.length, ...counts, items, next: page.next };
+}
+
+function planOf({ bytes }: Payload): Plan {
+  const { version, value } = Object(parseJson(bytes));
+  return parseRecord(planFormat, version, value);
+}
+
+function countsOf({ replayed = '0', refused = '0' }: Attempt['progress']): { replayed: number; refused: number } {
+  return { replayed: Number(replayed), refused: Number(refused) };
+}
+
+function isReplayedBy(group: string, { actions }: MessageRecord): boolean {
+  return actions.some((action) => action.group === group);
+}

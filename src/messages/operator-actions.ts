@@ -1,0 +1,93 @@
+import { download, type Reply } from '../platform/http/route.ts';
+import { Problem } from '../platform/problem.ts';
+import { Conflict } from '../platform/storage/faults.ts';
+import type { Held } from '../platform/storage/indexed-records.ts';
+import type { Sender } from './accept.ts';
+import type { Flow } from './flow.ts';
+import type { LedgerServices } from './ledger.ts';
+import { type Message, type MessageRecord, type MessageStatus, messageSchema, type OperatorAction } from './message.ts';
+import { queued } from './transitions.ts';
+import { announce } from './work.ts';
+
+const ALLOWED_FROM: Record<OperatorAction['action'], readonly MessageStatus[]> = {
+  replay: ['dead', 'discarded', 'skipped'],
+  discard: ['dead', 'retrying', 'queued'],
+};
+
+export interface Order extends Pick<Sender, 'actor' | 'log'> {
+  id: string;
+  comment: string | null;
+  /** The group replay that it is part of. */
+  group?: string;
+}
+
+/** Runs a message again, with today's configuration and all its attempts. */
+export function replayMessage(services: LedgerServices, order: Order): Promise<Message> {
+  return act(services, 'replay', order, async () => queued(services.clock.now()));
+}
+
+/** Likewise, with a payload that stands in for the original, which is kept. */
+export function replayCorrected<Services extends LedgerServices>(
+  services: Services,
+  flows: readonly Flow<Services>[],
+  order: Order,
+  bytes: Uint8Array,
+): Promise<Message> {
+  return act(services, 'replay', order, async (message) => {
+    const payload = { bytes, headers: message.payloads[0].headers };
+    const key = await flows.find(({ name }) => name === message.flow)?.keyOf(payload, services);
+    const stored = await services.ledger.putPayload(message.id, payload);
+    return {
+      ...queued(services.clock.now()),
+      progress: {},
+      key: key ?? message.key,
+      payloads: [...message.payloads, stored],
+    };
+  });
+}
+
+export function discardMessage(services: LedgerServices, order: Order): Promise<Message> {
+  const finishedAt = services.clock.now().toISOString();
+  return act(services, 'discard', order, async () => ({ status: 'discarded', nextAttemptAt: null, finishedAt }));
+}
+
+async function act(
+  services: LedgerServices,
+  action: OperatorAction['action'],
+  { id, actor, comment, group, log }: Order,
+  changesOf: (message: MessageRecord) => Promise<Partial<MessageRecord>>,
+): Promise<Message> {
+  const { ledger, clock } = services;
+  const held = await ledger.existing(id);
+  if (!ALLOWED_FROM[action].includes(held.value.status)) throw refusal(action, held);
+  const changes = await changesOf(held.value);
+  const corrected = 'payloads' in changes;
+  const done = { action, at: clock.now().toISOString(), ...actor, comment, corrected, group: group ?? null };
+  // No second try after a Conflict: whoever came first has decided what happens to the message.
+  const { value } = await ledger
+    .save(held, { ...held.value, ...changes, actions: [...held.value.actions, done] })
+    .catch(async (error: unknown) => {
+      throw error instanceof Conflict ? refusal(action, await ledger.existing(id)) : error;
+    });
+  await announce(services, value, log);
+  return messageSchema.parse(value);
+}
+
+function refusal(action: OperatorAction['action'], { value: { status, actions } }: Held<MessageRecord>): Problem {
+  const last = actions.at(-1);
+  const who = last ? `, after a ${last.action} by ${last.by} at ${last.at}` : '';
+  const detail = `The message is now ${status}${who}. You can ${action} one that is ${ALLOWED_FROM[action].join(' or ')}.`;
+  return new Problem(409, 'ACTION_NOT_ALLOWED', detail, { members: { messageStatus: status } });
+}
+
+export async function downloadPayload(
+  { ledger }: LedgerServices,
+  id: string,
+  version: 'original' | 'latest',
+): Promise<Reply<never>> {
+  const { payloads } = (await ledger.existing(id)).value;
+  const { bytes, headers } = await ledger.payloadOf((version === 'latest' && payloads.at(-1)) || payloads[0]);
+  // A sender chose the type, so only one that no browser runs is repeated.
+  const type = /^application\/([\w.-]+\+)?json\b/i.exec(headers['content-type'] ?? '')?.[0];
+  return download(id, type ?? 'application/octet-stream', bytes);
+}

@@ -1,0 +1,76 @@
+import pMap from 'p-map';
+import { z } from 'zod';
+import type { Candidate } from '../platform/storage/indexed-records.ts';
+import { groupBy } from '../rules/index.ts';
+import { type LedgerServices, listOfStatus, retainedSince } from './ledger.ts';
+import { FINISHED, type MessageRecord, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
+
+/** Of each list this many of the oldest are checked against their records. A crash's leftovers end up among them. */
+const MOST_CHECKED = 25;
+
+const causeSchema = z.object({
+  code: z.string(),
+  count: z.int(),
+  oldestReceivedAt: z.iso.datetime(),
+  example: z.object({ id: z.string(), message: z.string().nullable() }).describe('The newest.'),
+});
+
+export const flowSummarySchema = z.object({
+  flow: z.string(),
+  counts: z.record(messageStatusSchema, z.int()),
+  oldestWaitingSeconds: z.int().nullable(),
+  deadLetters: z.array(causeSchema).describe('The most frequent cause first.'),
+});
+
+type FlowSummary = z.output<typeof flowSummarySchema>;
+type Listed = Candidate<MessageRecord>;
+
+/** Reads the lists of open and dead messages, and for finished ones only the tally. */
+export async function summarize(services: LedgerServices, flows: readonly { name: string }[]): Promise<FlowSummary[]> {
+  const unfinished = [...OPEN, 'dead' as const];
+  const [finished, ...lists] = await Promise.all([
+    services.ledger.tally.since(retainedSince(services).slice(0, 10)),
+    ...unfinished.map((status) => listed(services, status)),
+  ]);
+  return pMap(flows, async ({ name: flow }) => {
+    const having = (status: MessageStatus): Listed[] =>
+      lists[unfinished.indexOf(status)]?.filter(({ label }) => label.flow === flow) ?? [];
+    const countOf = (status: MessageStatus): number =>
+      FINISHED.includes(status) ? finished(flow, status) : having(status).length;
+    const [oldest] = OPEN.flatMap((status) => having(status).at(-1)?.label.receivedAt ?? []).sort();
+    const causes = await pMap(
+      groupBy(having('dead'), ({ label }) => label.code ?? ''),
+      causeOf,
+    );
+    return {
+      flow,
+      counts: Object.fromEntries(
+        messageStatusSchema.options.map((status) => [status, countOf(status)]),
+      ) as FlowSummary['counts'],
+      oldestWaitingSeconds: oldest
+        ? Math.max(0, Math.floor((services.clock.now().getTime() - Date.parse(oldest)) / 1000))
+        : null,
+      deadLetters: causes.sort((one, other) => other.count - one.count),
+    };
+  });
+}
+
+/** Newest first, each message once. */
+async function listed({ ledger }: LedgerServices, status: MessageStatus): Promise<Listed[]> {
+  const all: Listed[] = [];
+  for await (const candidate of ledger.records.candidates(listOfStatus(status))) all.push(candidate);
+  const checked = await pMap(all.splice(-MOST_CHECKED), async (each) => ((await each.read()) ? [each] : []), {
+    concurrency: 16,
+  });
+  return [...new Map([...all, ...checked.flat()].map((each) => [each.id, each])).values()];
+}
+
+async function causeOf([code, group]: [string, Listed[]]): Promise<z.output<typeof causeSchema>> {
+  const [newest] = group;
+  return {
+    code,
+    count: group.length,
+    oldestReceivedAt: group.at(-1)?.label.receivedAt ?? '',
+    example: { id: newest?.id ?? '', message: (await newest?.read())?.value.error?.message ?? null },
+  };
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import type { StorageAccount } from '../platform/storage/account.ts';
+import { retryOnConflict } from '../platform/storage/faults.ts';
+import { keyOf } from '../platform/storage/keys.ts';
+import { removePointers } from '../platform/storage/pointers.ts';
+import type { RecordFormat } from '../platform/storage/records.ts';
+import { save, type Table } from '../platform/storage/table.ts';
+import { groupBy } from '../rules/index.ts';
+import type { MessageRecord } from './message.ts';
+
+const PARTITION = keyOf('tally');
+/** Rows for each day, so that instances seldom want the same one. */
+const SHARDS = 4;
+
+/** By flow and status, as in `delivery done`. */
+type Counts = Record<string, number>;
+const countsFormat: RecordFormat<Counts> = { name: 'tally', version: 1, schema: z.record(z.string(), z.int()) };
+
+interface Change {
+  day: string;
+  name: string;
+  by: number;
+}
+
+/** How many messages finished on each UTC day, so that counting them never reads them. */
+export class Tally {
+  private readonly table: Table;
+  private pending: Change[] = [];
+  private flushed: Promise<void> = Promise.resolve();
+
+  constructor(storage: StorageAccount) {
+    this.table = storage.table('messagesTally');
+  }
+
+  /** Changes that come while one is being written are written together. */
+  count({ flow, status, finishedAt }: MessageRecord, by: number): Promise<void> {
+    if (finishedAt === null) return Promise.resolve();
+    this.pending.push({ day: finishedAt.slice(0, 10), name: `${flow} ${status}`, by });
+    const flush = (): Promise<void> => this.flush();
+    this.flushed = this.flushed.then(flush, flush);
+    return this.flushed;
+  }
+
+  async since(day: string): Promise<(flow: string, status: string) => number> {
+    const rows = await this.table.list(countsFormat, PARTITION, { after: day });
+    return (flow, status) =>
+      Math.max(
+        0,
+        rows.reduce((sum, { value }) => sum + (value[`${flow} ${status}`] ?? 0), 0),
+      );
+  }
+
+  async forgetBefore(day: string): Promise<void> {
+    const rows = await this.table.list(countsFormat, PARTITION, { before: day });
+    await removePointers(
+      this.table,
+      rows.map(({ row }) => ({ partition: PARTITION, row })),
+    );
+  }
+
+  private async flush(): Promise<void> {
+    for (const [day, changes] of groupBy(this.pending.splice(0), (change) => change.day)) {
+      await retryOnConflict(async () => {
+        const row = keyOf(day, String(Math.floor(Math.random() * SHARDS)));
+        const stored = await this.table.get(countsFormat, PARTITION, row);
+        const counts = { ...stored?.value };
+        for (const { name, by } of changes) counts[name] = (counts[name] ?? 0) + by;
+        await this.table.commit(PARTITION, [save(countsFormat, row, counts, stored?.etag)]);
+      });
+    }
+  }
+}

@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import type { Clock } from './clock.ts';
+import { Failure } from './failure.ts';
+import type { Log } from './log.ts';
+import { Problem } from './problem.ts';
+import type { Settings } from './settings.ts';
+
+export const checkResultSchema = z.object({
+  name: z.string(),
+  status: z.enum(['ok', 'warning', 'failed']),
+  detail: z.string(),
+});
+
+export type CheckResult = z.output<typeof checkResultSchema>;
+
+/** One thing that an installation can have wrong. To throw is to fail. */
+export interface Check {
+  name: string;
+  run(): Promise<Omit<CheckResult, 'name'>>;
+}
+
+export function passed(detail: string): Omit<CheckResult, 'name'> {
+  return { status: 'ok', detail };
+}
+
+/** The first few of a list, for a message. */
+export function someOf(items: readonly string[]): string {
+  return items.slice(0, 5).join(', ') + (items.length > 5 ? ` and ${items.length - 5} more` : '');
+}
+
+export async function runChecks(all: readonly Check[], log: Log): Promise<{ ok: boolean; checks: CheckResult[] }> {
+  const checks = await Promise.all(
+    all.map(async ({ name, run }): Promise<CheckResult> => {
+      try {
+        return { name, ...(await run()) };
+      } catch (error) {
+        log.warn('check failed', { check: name, error });
+        const isSafeToShow = error instanceof Failure || error instanceof Problem;
+        const code = /^\w{1,60}$/.exec(String(Object(error).code ?? ''))?.[0] ?? 'an error';
+        return {
+          name,
+          status: 'failed',
+          detail: isSafeToShow ? error.message : `It ended in ${code}; the log has the cause.`,
+        };
+      }
+    }),
+  );
+  return { ok: checks.every(({ status }) => status !== 'failed'), checks };
+}
+
+/** A setting that is not valid stops the start. This finds one that is valid and probably not meant. */
+export function settingsCheck({ settings, clock }: { settings: Settings; clock: Clock }): Check {
+  return {
+    name: 'settings',
+    async run() {
+      const unresolved = Object.entries({ ...settings, ...Object.fromEntries(settings.warehouseSecrets) })
+        .filter(([, value]) => typeof value === 'string' && value.startsWith('@Microsoft.KeyVault('))
+        .map(([name]) => name);
+      if (unresolved.length === 0) return passed(`Valid. Today is ${clock.today()} in ${settings.BUSINESS_TIME_ZONE}.`);
+      return {
+        status: 'failed',
+        detail: `Azure could not resolve the Key Vault reference of ${someOf(unresolved)}. Check the secret, and the app's access to it.`,
+      };
+    },
+  };
+}
