@@ -1,10 +1,12 @@
 import { z } from 'zod';
-import { describeTables, exportCsv, listRows, tableDescriptionSchema, tableNamed } from '../src/config/browse.ts';
+import { describeTables, exportTable, listRows, tableDescriptionSchema, tableNamed } from '../src/config/browse.ts';
 import { listHistory, recordedChangeSchema, rowSchema } from '../src/config/history.ts';
 import { deleteRow, importFile, outcomeSchema } from '../src/config/maintain.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
-import { download, dryRunFlag } from '../src/platform/http/route.ts';
+import { dryRunFlag } from '../src/platform/http/route.ts';
 import { pageQuery, pageSchema } from '../src/platform/paging.ts';
+import { sheetOptions } from '../src/sheets/read.ts';
+import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';
 
 const readers = ['config.write', 'ops'] as const;
@@ -27,14 +29,12 @@ export const configRoutes: AppRoute[] = [
     summary: 'A page of rows, or the whole table as a file that imports again unchanged',
     roles: readers,
     params,
-    query: pageQuery.extend({ format: z.enum(['json', 'csv']).default('json') }),
+    query: pageQuery.extend({ format: z.enum(['json', 'csv', 'xlsx']).default('json') }),
     response: pageSchema(rowSchema),
-    downloads: ['text/csv'],
+    downloads: SHEET_MEDIA_TYPES,
     refusals: [404],
     handle: async ({ params: { table }, query }, { config }) =>
-      query.format === 'csv'
-        ? download(`${table.name}.csv`, 'text/csv; charset=utf-8', await exportCsv(config, table))
-        : listRows(config, table, query),
+      query.format === 'json' ? listRows(config, table, query) : exportTable(config, table, query.format),
   }),
   route({
     name: 'importConfigRows',
@@ -43,11 +43,11 @@ export const configRoutes: AppRoute[] = [
     summary: 'Add and change rows. One bad row refuses them all',
     roles: ['config.write'],
     params,
-    query: z.strictObject({
+    query: sheetOptions.extend({
       dryRun: dryRunFlag,
       replace: z.stringbool().default(false).describe('Also remove the rows that the file does not have.'),
     }),
-    body: fileBody({ 'application/json': z.array(rowSchema), 'text/csv': null }),
+    body: fileBody(z.array(rowSchema), SHEET_MEDIA_TYPES),
     response: outcomeSchema,
     refusals: [404, 422],
     handle: ({ params, query, body, actor }, services) => importFile(services, params.table, body, { ...query, actor }),

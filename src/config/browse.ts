@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import type { Reply } from '../platform/http/route.ts';
 import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
 import { Problem } from '../platform/problem.ts';
-import { writeCsv } from '../sheets/csv.ts';
+import { downloadSheet, type SheetFormat } from '../sheets/write.ts';
 import type { Config } from './config.ts';
 import { type ConfigTable, columnsOf, type Row } from './definition.ts';
 import { CONFIG_TABLES } from './tables.ts';
@@ -12,7 +13,9 @@ export const tableDescriptionSchema = z.object({
   name: z.string(),
   description: z.string(),
   key: z.array(z.string()),
-  columns: z.array(z.object({ name: z.string(), required: z.boolean(), alias: z.string().optional() })),
+  columns: z.array(
+    z.object({ name: z.string(), required: z.boolean(), kind: z.string().optional(), alias: z.string().optional() }),
+  ),
   rowSchema: z.record(z.string(), z.unknown()).describe('The JSON Schema of a row.'),
 });
 
@@ -50,6 +53,6 @@ export async function searchRows<R extends Row>(
   return takePage(rowsWithTermsStarting(config.stored(table), [first, ...others], cursor), limit);
 }
 
-export async function exportCsv(config: Config, table: ConfigTable): Promise<string> {
-  return writeCsv(Object.keys(table.row.shape), await config.stored(table).rows());
+export async function exportTable(config: Config, table: ConfigTable, format: SheetFormat): Promise<Reply<never>> {
+  return downloadSheet(table.name, format, columnsOf(table), await config.stored(table).rows());
 }

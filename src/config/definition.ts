@@ -1,4 +1,5 @@
-import type { z } from 'zod';
+import { z } from 'zod';
+import type { ExpectedColumn } from '../sheets/header.ts';
 
 export type Row = Record<string, string | boolean | null>;
 
@@ -21,16 +22,11 @@ export function defineTable<R extends Row>(
   return table;
 }
 
-export interface Column {
-  name: string;
-  required: boolean;
-  alias: string | undefined;
-}
-
-export function columnsOf(table: ConfigTable): Column[] {
+export function columnsOf(table: ConfigTable): ExpectedColumn[] {
   return Object.entries(table.row.shape).map(([name, schema]) => ({
     name,
     required: !schema.safeParse(undefined).success,
+    kind: kindOf(schema),
     alias: table.aliases?.[name],
   }));
 }
@@ -41,4 +37,9 @@ export function keyValuesOf(table: ConfigTable, row: Row): string[] {
 
 export function keyColumnsOf(table: ConfigTable, row: Row): Row {
   return Object.fromEntries(table.key.map((column) => [column, row[column] ?? null]));
+}
+
+function kindOf(schema: z.ZodType): ExpectedColumn['kind'] {
+  const { format } = z.toJSONSchema(schema, { io: 'input' });
+  return format === 'decimal' || format === 'date' ? format : 'text';
 }

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Actor } from '../platform/auth.ts';
 import { parseInput } from '../platform/http/bodies.ts';
 import { Problem } from '../platform/problem.ts';
+import type { SheetOptions } from '../sheets/read.ts';
 import { applyChanges, type ConfigServices } from './apply.ts';
 import { type ConfigTable, keyValuesOf, type Row } from './definition.ts';
 import { differenceTo, type Wanted } from './difference.ts';
@@ -34,9 +35,9 @@ export async function importFile(
   services: ConfigServices,
   table: ConfigTable,
   file: Uint8Array,
-  request: Request & { replace: boolean },
+  request: Request & SheetOptions & { replace: boolean },
 ): Promise<Outcome> {
-  const { rows, ignoredColumns, absentColumns } = readRows(table, file);
+  const { rows, ignoredColumns, absentColumns } = readRows(table, file, request);
   const store = services.config.stored(table);
   const wanted = new Map(rows.map((row) => [store.rowKeyOf(row), row]));
   if (ignoredColumns.length > 0 && absentColumns.length > 0) {

@@ -43,7 +43,7 @@ export const signedDecimal = z
     context.addIssue({ code: 'custom', message: `Expected ${A_DECIMAL}`, continue: false });
     return z.NEVER;
   })
-  .meta({ description: 'An exact decimal', examples: ['1200.50'] });
+  .meta({ format: 'decimal', description: 'An exact decimal', examples: ['1200.50'] });
 
 export const unsignedDecimal = signedDecimal.refine((value) => !value.startsWith('-'), 'Expected zero or more');
 

@@ -1,38 +1,55 @@
 import type { Fault } from '../platform/problem.ts';
+import type { Cell, HeaderScore } from './grid.ts';
 import { unreadable } from './unreadable.ts';
+
+/** A `moment` is a date that may have a time. */
+export type ColumnKind = 'text' | 'decimal' | 'date' | 'moment';
 
 export interface ExpectedColumn {
   name: string;
   required: boolean;
+  kind?: ColumnKind;
+  /** Another title for it, which wins where a file has both. */
   alias?: string | undefined;
 }
 
-export interface Header {
-  /** For each cell of a row, the column that it belongs to, if any. */
-  columns: (string | undefined)[];
-  ignoredColumns: string[];
-  absentColumns: string[];
+export interface FoundColumn extends ExpectedColumn {
+  at: number;
+  title: string;
 }
 
-function folded(title: string): string {
-  return title.toLowerCase().replace(/[\s_-]/g, '');
+export function folded(title: Cell): string {
+  return typeof title === 'string'
+    ? title
+        .normalize('NFKC')
+        .toLowerCase()
+        .replace(/[\s_\-\u200b\ufeff]/g, '')
+    : '';
+}
+
+export function headerScore(expected: readonly ExpectedColumn[]): HeaderScore {
+  const wanted = expected.map(({ name, alias = name }) => [folded(name), folded(alias)]);
+  return (titles) => {
+    const given = new Set(titles.map(folded));
+    return wanted.filter((spellings) => spellings.some((each) => given.has(each))).length;
+  };
 }
 
 /** Matches titles to columns, whatever their order, case, spaces, underscores and dashes. */
-export function readHeader(titles: readonly string[], expected: readonly ExpectedColumn[]): Header {
-  const names = new Map(
-    expected.flatMap(({ name, alias = name }) => [name, alias].map((title) => [folded(title), name])),
-  );
-  const columns = titles.map((title) => names.get(folded(title)));
-  const errors = expected.flatMap(({ name, required }): Fault[] => {
-    const times = columns.filter((column) => column === name).length;
-    if (times > 1) return [{ path: name, message: `The column ${name} stands ${times} times. Keep one` }];
-    return times === 0 && required ? [{ path: name, message: `The column ${name} is missing` }] : [];
+export function findColumns(titles: readonly Cell[], expected: readonly ExpectedColumn[]): FoundColumn[] {
+  const places = (title: string): number[] => titles.flatMap((each, at) => (folded(each) === folded(title) ? at : []));
+  const errors: Fault[] = [];
+  const found = expected.flatMap((column) => {
+    const { name, alias = name, required } = column;
+    const [at, ...again] = places(alias).length > 0 ? places(alias) : places(name);
+    if (again.length > 0)
+      errors.push({ path: name, message: `The column ${alias} stands ${again.length + 1} times. Keep one` });
+    if (at === undefined && required) errors.push({ path: name, message: `The column ${alias} is missing` });
+    return at === undefined ? [] : [{ ...column, at, title: String(titles[at]) }];
   });
-  if (errors.length > 0) {
-    const header = expected.map(({ name }) => name).join(',');
-    throw unreadable(`The first row must name the columns, separated by commas: ${header}`, errors);
-  }
-  const absentColumns = expected.map(({ name }) => name).filter((name) => !columns.includes(name));
-  return { columns, absentColumns, ignoredColumns: titles.filter((title, index) => title && !columns[index]) };
+  if (errors.length === 0) return found;
+  throw unreadable(
+    `A header row must name the columns, each once: ${expected.map(({ name, alias }) => alias ?? name).join(', ')}.`,
+    errors,
+  );
 }

@@ -43,7 +43,7 @@ describe('import', () => {
       'pricingSetting,fromVolume,referencePrice,productManagerThreshold,salesDirectorThreshold',
       'N,0,10,3,8',
       '',
-      'N,100,"9,5",3,8',
+      'N,100,9 EUR,3,8',
       'N,200,9,5,3,8',
       'N,300,9,9,8',
       'N,0.0,10,3,8',
@@ -56,12 +56,12 @@ describe('import', () => {
     expect(writes).toEqual([]);
     expect(answer).toMatchObject({ status: 400, body: { code: 'INVALID_ROWS' } });
     expect(answer.body.errors.map(({ message }) => message)).toEqual([
-      expect.stringMatching(/^Row 4, referencePrice is "9,5": Expected a decimal/),
+      expect.stringMatching(/^Row 4, referencePrice is "9 EUR": Expected a number/),
       expect.stringMatching(/^Row 5: It has 6 cells/),
       expect.stringMatching(/^Row 6, salesDirectorThreshold is "8": Expected at least productManagerThreshold/),
       expect.stringMatching(/^Row 7: The key N, 0 is in row 2 too/),
+      expect.stringMatching(/^Row 8, productManagerThreshold is "x": Expected a number/),
       expect.stringMatching(/^Row 8, referencePrice is "0": Expected more than zero/),
-      expect.stringMatching(/^Row 8, productManagerThreshold is "x": Expected a decimal/),
     ]);
   });
 
@@ -69,6 +69,26 @@ describe('import', () => {
     const { body } = await app.post('/api/config/products', [product('J1'), product('J2', { hierachy: 'H' }), null]);
     expect(body.errors).toMatchObject([{ row: 2, column: 'hierachy' }, { row: 3 }]);
     expect(await app.all('/api/config/products')).not.toContainEqual(expect.objectContaining({ id: 'J1' }));
+  });
+
+  test('a price that can be read in two ways is asked about, also in a form', async () => {
+    const form = new FormData();
+    form.set(
+      'file',
+      new Blob([
+        'Pricing setting;From volume;Reference price;productManagerThreshold;salesDirectorThreshold\nD;10.000;9;3;8',
+      ]),
+    );
+    const request = new Response(form);
+    const bytes = await request.arrayBuffer();
+    const send = (query) =>
+      app.post(
+        `/api/config/price-brackets?dryRun=true${query}`,
+        Buffer.from(bytes),
+        Object.fromEntries(request.headers),
+      );
+    expect((await send('')).body.code).toBe('AMBIGUOUS_FILE');
+    expect((await send('&decimal=comma')).body.changes[0].after.fromVolume).toBe('10000');
   });
 
   test('a mistyped title does not clear a column', async () => {
@@ -157,6 +177,8 @@ test('an export imports again unchanged, and holds no formula', async () => {
     expect(file.text).not.toMatch(/(^|,)"?[=+@-]/m);
     const again = await postCsv(`/api/config/${name}?replace=true`, file.bytes);
     expect(again.body, name).toMatchObject({ added: 0, changed: 0, removed: 0 });
+    const workbook = await app.get(`/api/config/${name}?format=xlsx`);
+    expect((await postCsv(`/api/config/${name}?replace=true`, workbook.bytes)).body).toEqual(again.body);
   }
 });
 

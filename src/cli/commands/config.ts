@@ -2,6 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import type { ImportOutcome } from '../answers.ts';
 import { readGivenFile, runs, segment } from '../command.ts';
+import { type FileOptions, fileQuery, formatOf, withFileOptions } from '../file-options.ts';
 import { table } from '../output.ts';
 
 type Row = Record<string, string | boolean | null>;
@@ -27,14 +28,14 @@ export function addConfig(qts: Command): void {
 
   const importing = config
     .command('import <table> <file>')
-    .description('add and change rows from a CSV or JSON file; one bad row refuses them all')
+    .description('add and change rows from a spreadsheet or JSON file; one bad row refuses them all')
     .option('--replace', 'also remove the rows that the file does not have')
     .option('--dry-run', 'show the difference and change nothing');
-  runs<{ replace?: boolean; dryRun?: boolean }>(
-    importing,
+  runs<FileOptions & { replace?: boolean; dryRun?: boolean }>(
+    withFileOptions(importing),
     'config import products samples/config/products.csv --dry-run',
-    async (api, [name, file], { replace, dryRun }) => {
-      const call = { body: await readGivenFile(file), query: { replace, dryRun } };
+    async (api, [name, file], { replace, dryRun, ...options }) => {
+      const call = { body: await readGivenFile(file), query: { replace, dryRun, ...fileQuery(options) } };
       const outcome = await api.json<ImportOutcome>('POST', `config/${segment(name)}`, call);
       const { added, changed, removed, unchanged, ignoredColumns, changes } = outcome;
       return {
@@ -50,12 +51,12 @@ export function addConfig(qts: Command): void {
 
   const exporting = config
     .command('export <table> [file]')
-    .description('write a table as CSV (with --json, as a JSON array) that imports again unchanged');
+    .description('write a table as xlsx or CSV, by the name of the file; with --json, as a JSON array');
   runs(exporting, 'config export products products.csv', async (api, [name, file], { json }) => {
     const path = `config/${segment(name)}`;
     const content = json
       ? `${JSON.stringify(await api.list('GET', path), null, 2)}\n`
-      : await api.bytes('GET', path, { query: { format: 'csv' } });
+      : await api.bytes('GET', path, { query: { format: formatOf(file) } });
     if (file) await writeFile(file, content);
     else process.stdout.write(content);
     return undefined;

@@ -43,16 +43,25 @@ export function jsonBody<Value>(schema: z.ZodType<Value>, { limit, optional }: J
   };
 }
 
-/** The bytes as they came: what they are is for the reader to tell from their content. */
-export function fileBody(content: Body<unknown>['content']): Body<Uint8Array> {
+/** A file, raw or in a form. What it is, is for the reader to tell from its content. */
+export function fileBody(asJson: z.ZodType, mediaTypes: readonly string[]): Body<Uint8Array> {
   return {
-    content,
-    read(request) {
-      if (mediaTypeOf(request).startsWith('multipart/')) {
-        const detail = 'Send the file itself as the body, not a form: with curl, --data-binary @FILE.';
-        throw new Problem(415, 'UNSUPPORTED_MEDIA_TYPE', detail);
-      }
-      return readBytes(request, isJson(request) ? LARGEST_JSON_MB : LARGEST_FILE_MB);
+    content: {
+      'application/json': asJson,
+      ...rawBody([...mediaTypes, 'multipart/form-data'], LARGEST_FILE_MB).content,
+    },
+    async read(request) {
+      const bytes = await readBytes(request, isJson(request) ? LARGEST_JSON_MB : LARGEST_FILE_MB);
+      if (!mediaTypeOf(request).startsWith('multipart/')) return bytes;
+      const form = await new Response(bytes, { headers: request.headers }).formData().catch(() => undefined);
+      const [file, ...others] = form?.values() ?? [];
+      if (file !== undefined && typeof file !== 'string' && others.length === 0)
+        return new Uint8Array(await file.arrayBuffer());
+      throw new Problem(
+        400,
+        'INVALID_REQUEST',
+        'The form must hold one file and nothing else. Put options in the query.',
+      );
     },
   };
 }

@@ -1,0 +1,86 @@
+import { type Sighting, settle } from './conventions.ts';
+import { type DateOrder, isEmptyDate, momentIn, momentOfSerial } from './dates.ts';
+import type { Cell, Grid, NumberCell } from './grid.ts';
+import type { ColumnKind, FoundColumn } from './header.ts';
+import { type DecimalMark, numberIn, shownNumber } from './numbers.ts';
+import { BadCell } from './unreadable.ts';
+
+export interface Conventions {
+  decimal?: DecimalMark | undefined;
+  dateOrder?: DateOrder | undefined;
+}
+
+/** Answers the value in its plain spelling; '' for an empty cell. */
+export type CellReader = (cell: Cell) => string | BadCell;
+
+const SPREADSHEET_ERROR = /^#(N\/A|NV|[A-Z_/0]+[!?]|#+)$/;
+const LOST_DIGITS = new BadCell(
+  'The spreadsheet has turned it into a number and dropped digits. Format the column as text, and enter it again',
+);
+const NOT_A_DATE = new BadCell('Expected a date such as 2027-12-31');
+
+/** A reader for each column. The decimal mark is settled for the whole file, and day and month for each column. */
+export function cellReaders(columns: readonly FoundColumn[], grid: Grid, given: Conventions): CellReader[] {
+  function* sightings(among: readonly FoundColumn[]): Iterable<Sighting> {
+    for (const { number: row, cells } of grid.rows) {
+      for (const { at, title: column } of among) {
+        const text = cells[at];
+        if (typeof text === 'string' && text) yield { row, column, text };
+      }
+    }
+  }
+  const decimals = sightings(columns.filter(({ kind }) => kind === 'decimal'));
+  const readNumber = settle(
+    { option: 'decimal', between: ['point', 'comma'], read: numberIn },
+    decimals,
+    given.decimal,
+  );
+
+  return columns.map((column) => {
+    const { kind = 'text' } = column;
+    const dates = kind === 'date' || kind === 'moment' ? sightings([column]) : [];
+    const readMoment = settle({ option: 'dateOrder', between: ['dmy', 'mdy'], read: momentIn }, dates, given.dateOrder);
+    return (cell) => {
+      if (cell === '') return '';
+      if (typeof cell === 'string' && SPREADSHEET_ERROR.test(cell))
+        return new BadCell('The cell shows an error. Correct its formula, or calculate and save the workbook');
+      if (kind === 'text') return textOf(cell);
+      if (kind === 'decimal') return decimalOf(cell, readNumber);
+      if (typeof cell === 'string') return isEmptyDate(cell) ? '' : asKind(readMoment(cell), kind);
+      return asKind(momentOfSerial(cell.number, grid.from1904 ?? false) ?? momentIn(String(cell.number), 'dmy'), kind);
+    };
+  });
+}
+
+function textOf(cell: Cell): string | BadCell {
+  if (typeof cell === 'string') return /^\d[.,]\d+E\+\d+$|^\dE\+\d\d$/.test(cell) ? LOST_DIGITS : cell;
+  if (cell.shownAs !== 'plain') return shownOtherwise(cell, 'text');
+  return Math.abs(cell.number) >= 1e15 ? LOST_DIGITS : shownNumber(cell.number).padStart(cell.digits, '0');
+}
+
+function decimalOf(cell: Cell, readNumber: (text: string) => string | undefined): string | BadCell {
+  if (typeof cell === 'string')
+    return readNumber(cell) ?? new BadCell('Expected a number such as 1200.5, with no unit');
+  return cell.shownAs === 'plain' ? shownNumber(cell.number) : shownOtherwise(cell, 'a number');
+}
+
+/** 3% is stored as 0.03, and 1.5 typed into a German sheet as the first of May. */
+function shownOtherwise({ shownAs }: NumberCell, wanted: string): BadCell {
+  return new BadCell(
+    `The cell is formatted as a ${shownAs === 'date' ? 'date' : 'percentage'}. Format it as ${wanted}, and enter it again`,
+  );
+}
+
+function asKind(moment: string | undefined, kind: ColumnKind): string | BadCell {
+  if (moment === undefined) return NOT_A_DATE;
+  if (kind === 'moment') return moment;
+  // With a zone and a time of day, which day is meant depends on where one stands.
+  return /T(?!00:00:00).*(Z|[+-]\d\d:\d\d)$/.test(moment) ? NOT_A_DATE : moment.slice(0, 10);
+}
+
+/** The cell as its writer would recognise it. */
+export function shown(cell: Cell): string {
+  if (typeof cell === 'string') return cell;
+  if (cell.shownAs === 'percent') return `${shownNumber(cell.number * 100)}%`;
+  return (cell.shownAs === 'date' && momentOfSerial(cell.number, false)) || String(cell.number);
+}

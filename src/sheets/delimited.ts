@@ -1,0 +1,73 @@
+import { parse } from 'csv-parse/sync';
+import { messageOf } from '../platform/problem.ts';
+import { withoutFormulaGuard } from './formula-guard.ts';
+import { best, type Grid, type HeaderScore, MOST_ROWS_BEFORE_HEADER } from './grid.ts';
+import { tooManyRows, unreadable } from './unreadable.ts';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const LINE = /([^\r\n]*)(?:\r\n|\r|\n|$)/g;
+const RULE = /^\|?-{5,}\|?\s*$/;
+
+/** CSV with any usual delimiter, or a list saved from SAP GUI. The grid starts at the line that best fits as a header. */
+export function delimitedGrid(text: string, score: HeaderScore, mostRows: number): Grid {
+  const top = linesOf(text, MOST_ROWS_BEFORE_HEADER + 1);
+  const declared = /^"?sep=(.)"?$/i.exec(top[0]?.text ?? '')?.[1];
+  const candidates = top.flatMap((line, index) =>
+    (declared ? [declared] : DELIMITERS).map((delimiter) => ({ ...line, index, delimiter })),
+  );
+  const header = best(candidates, ({ text: line, delimiter }) =>
+    score(line.split(delimiter, 1000).map((title) => title.replaceAll('"', ''))),
+  );
+  if (!header) return { rows: [], isRagged: false };
+
+  const { delimiter, offset, index } = header;
+  // Room for blank rows and page headers, and a stop long before a huge file fills the memory.
+  const mostLines = mostRows * 2 + MOST_ROWS_BEFORE_HEADER;
+  const isFramed = delimiter === '|' && header.text.startsWith('|') && top.some((line) => RULE.test(line.text));
+  const isTabbed = delimiter === '\t' && header.text.startsWith('\t') && !header.text.includes('"');
+  const lines =
+    isFramed || isTabbed
+      ? linesOf(text.slice(offset), mostLines + 1).map((line) =>
+          isFramed ? framedCells(line.text, header.text) : tabbedCells(line.text),
+        )
+      : csvCells(text.slice(offset), delimiter, mostLines + 1);
+  if (lines.length > mostLines) throw tooManyRows(mostRows);
+  // Excel does not show a sep= line as a row.
+  const firstNumber = index + (declared ? 0 : 1);
+  const rows = lines.map((cells, at) => ({
+    number: firstNumber + at,
+    cells: cells.map((cell) => withoutFormulaGuard(cell).trim()),
+  }));
+  return { rows: rows.filter(({ cells }) => cells.some(Boolean)), isRagged: isTabbed };
+}
+
+function linesOf(text: string, most: number): { text: string; offset: number }[] {
+  const lines = [];
+  for (const { 1: line = '', index } of text.matchAll(LINE))
+    if (lines.push({ text: line, offset: index }) === most) break;
+  return lines;
+}
+
+function csvCells(text: string, delimiter: string, to: number): string[][] {
+  try {
+    const options = { relax_column_count: true, relax_quotes: true, trim: delimiter !== '\t' };
+    return parse(text, { ...options, delimiter, record_delimiter: ['\r\n', '\n', '\r'], to });
+  } catch (error) {
+    throw unreadable(
+      `The file is not CSV. Counted from its header: ${messageOf(error)}. Put a cell that has quotes in double quotes, and double its own.`,
+    );
+  }
+}
+
+/** SAP does not escape a bar in a cell, so a line is cut where the header has its bars. Other lines are page titles. */
+function framedCells(line: string, header: string): string[] {
+  if (!line.startsWith('|') || RULE.test(line)) return [];
+  const bars = [...header.matchAll(/\|/g)].map(({ index }) => index);
+  if (!bars.every((at) => line[at] === '|')) return line.trimEnd().split('|').slice(1, -1);
+  return bars.slice(1).map((end, at) => line.slice((bars[at] ?? 0) + 1, end));
+}
+
+/** A page title starts with its date, or has no tab. Any other line is a row, even with something in its first column. */
+function tabbedCells(line: string): string[] {
+  return /^\d\d[./]\d\d[./]\d{4}\s/.test(line) || !line.includes('\t') ? [] : line.split('\t');
+}

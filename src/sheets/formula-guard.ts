@@ -1,0 +1,10 @@
+// A spreadsheet takes a leading apostrophe as "this is text". Text that already has one before such a sign gets
+// another, so that reading takes off exactly what writing put on.
+
+export function withFormulaGuard(text: string): string {
+  return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+}
+
+export function withoutFormulaGuard(text: string): string {
+  return /^'+[=+\-@\t\r]/.test(text) ? text.slice(1) : text;
+}

@@ -1,0 +1,31 @@
+/** A number in a workbook, with the way that it is shown. */
+export interface NumberCell {
+  number: number;
+  shownAs: 'plain' | 'date' | 'percent';
+  /** The least number of digits shown, for a format such as 000000. */
+  digits: number;
+}
+
+export type Cell = string | NumberCell;
+
+/** The cells of a file, before anything is known of their meaning. */
+export interface Grid {
+  /** Without the blank ones. Numbered as a spreadsheet shows them. */
+  rows: { number: number; cells: Cell[] }[];
+  /** Whether rows may leave out their empty last cells. */
+  isRagged: boolean;
+  /** Whether day numbers count from 1904. */
+  from1904?: boolean;
+}
+
+/** How many of the expected columns these titles name. */
+export type HeaderScore = (titles: readonly Cell[]) => number;
+
+/** Title rows may stand above the header, but no more than this. */
+export const MOST_ROWS_BEFORE_HEADER: number = 50;
+
+/** The first of the items with the highest score. */
+export function best<Item>(items: readonly Item[], score: (item: Item) => number): Item | undefined {
+  const scores = items.map(score);
+  return items[scores.indexOf(Math.max(...scores))];
+}

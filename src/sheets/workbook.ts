@@ -1,0 +1,148 @@
+import { type Cell, type Grid, MOST_ROWS_BEFORE_HEADER, type NumberCell } from './grid.ts';
+import { tooManyRows, unreadable } from './unreadable.ts';
+import { damaged, WorkbookParts, type XmlReader } from './workbook-parts.ts';
+
+const MOST_COLUMNS = 1000;
+type Style = Omit<NumberCell, 'number'>;
+const PLAIN: Style = { shownAs: 'plain', digits: 0 };
+
+/** The sheets of an xlsx, hidden ones marked. Written by us, since no kept library tells how a number is shown. */
+export function sheetsOf(zip: Uint8Array, mostRows: number): { name: string; isHidden: boolean; grid: Grid }[] {
+  const parts = new WorkbookParts(zip);
+  const sheets = parts.all('xl/workbook.xml', 'sheet');
+  if (sheets.length === 0) throw damaged();
+  const from1904 = ['1', 'true'].includes(parts.all('xl/workbook.xml', 'workbookPr')[0]?.date1904 ?? '');
+  const relationships = parts.all('xl/_rels/workbook.xml.rels', 'Relationship');
+  const [strings, styles] = [sharedStrings(parts), stylesOf(parts)];
+  return sheets.map((sheet) => {
+    const id = Object.entries(sheet).find(([name]) => name.endsWith(':id'))?.[1];
+    const target = relationships.find(({ Id }) => Id === id)?.Target ?? '';
+    const rows: Grid['rows'] = [];
+    parts.read(target.startsWith('/') ? target.slice(1) : `xl/${target}`, rowReader(rows, strings, styles, mostRows));
+    return {
+      name: sheet.name ?? '',
+      isHidden: /hidden/i.test(sheet.state ?? ''),
+      grid: { rows, isRagged: true, from1904 },
+    };
+  });
+}
+
+/** Collects the text of `t` and `v` elements, but not of a Japanese reading aid. */
+function textCollector(): Required<XmlReader> & { take(): string } {
+  let [collected, isInside, isPhonetic] = ['', false, false];
+  return {
+    open(name) {
+      isPhonetic ||= name === 'rPh';
+      isInside = !isPhonetic && (name === 't' || name === 'v');
+    },
+    text(text) {
+      if (isInside) collected += text;
+    },
+    close(name) {
+      isInside = false;
+      isPhonetic &&= name !== 'rPh';
+    },
+    take() {
+      const taken = collected.replace(/_x([0-9A-F]{4})_/gi, (_, code: string) =>
+        String.fromCharCode(Number.parseInt(code, 16)),
+      );
+      collected = '';
+      return taken.trim();
+    },
+  };
+}
+
+function sharedStrings(parts: WorkbookParts): string[] {
+  const strings: string[] = [];
+  const collector = textCollector();
+  parts.read('xl/sharedStrings.xml', {
+    ...collector,
+    close: (name) => (name === 'si' ? void strings.push(collector.take()) : collector.close(name)),
+  });
+  return strings;
+}
+
+function stylesOf(parts: WorkbookParts): Style[] {
+  const codes = new Map<string | undefined, string | undefined>();
+  const styles: Style[] = [];
+  let isInCellFormats = false;
+  parts.read('xl/styles.xml', {
+    open(name, { numFmtId, formatCode }) {
+      if (name === 'numFmt' && !codes.has(numFmtId)) codes.set(numFmtId, formatCode);
+      isInCellFormats ||= name === 'cellXfs';
+      if (isInCellFormats && name === 'xf') styles.push(styleOf(Number(numFmtId), codes.get(numFmtId)));
+    },
+    close(name) {
+      isInCellFormats &&= name !== 'cellXfs';
+    },
+  });
+  return styles;
+}
+
+function styleOf(id: number, format: string | undefined): Style {
+  const code = format?.replace(/"[^"]*"|\\.|\[[^\]]*\]|general/gi, '');
+  const isBuiltInDate =
+    (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 45 && id <= 47) || (id >= 50 && id <= 58);
+  if (code === undefined ? isBuiltInDate : /[dmyhs]/i.test(code)) return { ...PLAIN, shownAs: 'date' };
+  if (code === undefined ? id === 9 || id === 10 : code.includes('%')) return { ...PLAIN, shownAs: 'percent' };
+  return { ...PLAIN, digits: /^0+$/.test(format ?? '') ? (format?.length ?? 0) : 0 };
+}
+
+function rowReader(
+  rows: Grid['rows'],
+  strings: readonly string[],
+  styles: readonly Style[],
+  mostRows: number,
+): XmlReader {
+  const collector = textCollector();
+  let row = { number: 0, cells: [] as Cell[] };
+  let cell: Record<string, string> = {};
+  let hasFormula = false;
+  const endCell = (): void => {
+    const text = collector.take();
+    const value =
+      hasFormula && text === '' && cell.t !== 'str' ? '#NOT_CALCULATED!' : cellOf(text, cell, strings, styles);
+    const column = cell.r ? columnOf(cell.r) : row.cells.length;
+    if (column >= MOST_COLUMNS) {
+      if (value !== '') throw unreadable(`A sheet has over ${MOST_COLUMNS} columns. Remove those that are not needed.`);
+      return;
+    }
+    while (row.cells.length < column) row.cells.push('');
+    row.cells[column] = value;
+  };
+  return {
+    text: collector.text,
+    open(name, attributes) {
+      if (name === 'row') row = { number: Number(attributes.r ?? row.number + 1), cells: [] };
+      if (name === 'c') [cell, hasFormula] = [attributes, false];
+      hasFormula ||= name === 'f';
+      collector.open(name, attributes);
+    },
+    close(name) {
+      collector.close(name);
+      if (name === 'c') endCell();
+      if (name === 'row' && row.cells.some(Boolean) && rows.push(row) > mostRows + MOST_ROWS_BEFORE_HEADER)
+        throw tooManyRows(mostRows);
+    },
+  };
+}
+
+function cellOf(
+  text: string,
+  { t: type = 'n', s: style }: Record<string, string>,
+  strings: readonly string[],
+  styles: readonly Style[],
+): Cell {
+  if (text === '') return '';
+  if (type === 's') return strings[Number(text)] ?? '';
+  if (type === 'b') return String(text === '1');
+  return type === 'n' && Number.isFinite(Number(text))
+    ? { number: Number(text), ...(styles[Number(style ?? 0)] ?? PLAIN) }
+    : text;
+}
+
+function columnOf(reference: string): number {
+  return (
+    [...reference.replace(/\d/g, '')].reduce((column, letter) => column * 26 + Number.parseInt(letter, 36) - 9, 0) - 1
+  );
+}
