@@ -40,7 +40,8 @@ export const replayRoutes: AppRoute[] = [
     body: jsonBody(z.strictObject({ comment: text(4000) }), { optional: true }),
     response: messageSchema,
     refusals: [404, 409],
-    handle: ({ params, body, actor, log }, services) => discardMessage(services, { ...params, ...body, actor, log }),
+    handle: ({ params, body, actor, log }, services) =>
+      discardMessage(services, FLOWS, { ...params, ...body, actor, log }),
   }),
   route({
     name: 'startReplay',
@@ -49,7 +50,7 @@ export const replayRoutes: AppRoute[] = [
     summary: 'Replay a group of dead letters in the background, at a bounded rate',
     roles: ['ops'],
     query: z.strictObject({ dryRun: dryRunFlag }),
-    body: jsonBody(replayRequestSchema),
+    body: jsonBody(replayRequestSchema.safeExtend({ flow: z.enum(FLOWS.map(({ name }) => name)).optional() })),
     response: replaySchema,
     statuses: [202, 200],
     async handle(call, services) {

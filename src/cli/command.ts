@@ -39,5 +39,6 @@ export function positiveNumber(given: string): number {
 
 /** An id as one segment of a path. Azure would decode a slash that is escaped only once. */
 export function segment(id = ''): string {
+  if (/^\.{0,2}$/.test(id)) throw new Error(`"${id}" is no id or name.`);
   return encodeURIComponent(id).replaceAll('%2F', '%252F');
 }

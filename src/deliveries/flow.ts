@@ -83,14 +83,20 @@ function verdictWithoutSap(notice: DeliveryNotice, routing: Routing): Outcome | 
 
 async function sendPresentState(handling: Handling, notice: DeliveryNotice, routing: Routing): Promise<Outcome> {
   const { services, turn, event } = handling;
-  if (turn.state.isDeleted)
-    return skipped({ reason: 'DELIVERY_DELETED', detail: 'The delivery has since been deleted.' });
+  const { isDeleted } = turn.state;
+  const gone = skipped({
+    reason: 'DELIVERY_DELETED',
+    detail: 'The delivery has since been deleted. A replay asks SAP.',
+  });
+  if (isDeleted && !handling.attempt.isReplay) return gone;
 
   // Which row decides the service is not known until the delivery, and so its shipping point, has been read.
   const apis = new Set(rowsThatCouldMatch(notice, routing).map((row) => row.api ?? notice.api));
   const read = (from: Iterable<DeliveryNotice['api']>): ReturnType<typeof readDelivery> =>
-    readDelivery(services, notice.delivery, from, turn.update);
-  const found = (await read([...apis].sort((one) => (one === notice.api ? -1 : 1)))) ?? notFound(notice);
+    readDelivery(services, notice.delivery, from, () => turn.update());
+  const found = await read([...apis].sort((one) => (one === notice.api ? -1 : 1)));
+  if (!found) return isDeleted ? gone : notFound(notice);
+  if (isDeleted) await turn.update({ isDeleted: false });
   const shippingPoint = notice.shippingPoint ?? found.shippingPoint;
   const relevance = relevanceOf(
     { shippingPoint, deliveryType: notice.deliveryType ?? found.deliveryType, event },

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { ConfigReader } from '../config/config.ts';
 import type { Attempt, Outcome } from '../messages/flow.ts';
 import { Failure } from '../platform/failure.ts';
-import type { Delivery, DeliveryApi } from '../rules/index.ts';
+import { compositeKey, type Delivery, type DeliveryApi } from '../rules/index.ts';
 import type { DeliveryServices } from './services.ts';
 import type { Turn } from './turns.ts';
 import { endpointOf } from './warehouse-endpoint.ts';
@@ -34,11 +34,15 @@ export async function transmit(handling: Handling, warehouse: string, consignmen
   const { transmissions, clock, settings, warehouseLanes } = services;
   const { messageId, correlationId } = attempt;
   const done: Outcome = { status: 'done', detail: `Sent to the warehouse ${warehouse}.` };
-  const id = `${messageId}-${createHash('sha256').update(warehouse).digest('hex').slice(0, 8)}`;
+  const { docId, holders } = turn.state;
+  // A corrected payload may be of another delivery, which the warehouse must not take for a repeat.
+  const id = `${messageId}-${createHash('sha256')
+    .update(compositeKey(warehouse, docId, event))
+    .digest('hex')
+    .slice(0, 12)}`;
   if (await transmissions.get(id)) return done;
 
   const post = await endpointOf(warehouse, config, settings);
-  const { docId, holders } = turn.state;
   const sequence = turn.state.sequence + 1;
   const { shippingPoint, deliveryType, api = null, content = null } = consignment;
   const wasSent = await warehouseLanes.run(warehouse, async () => {
@@ -60,7 +64,7 @@ export async function transmit(handling: Handling, warehouse: string, consignmen
       data: { docId, event, sequence, warehouse, shippingPoint, deliveryType, api, delivery: content },
     };
     await post(cloudEvent, correlationId).catch(async (error: unknown) => {
-      if (error instanceof Failure && !error.particulars.isPassing) await turn.update({ holders });
+      if (error instanceof Failure && error.particulars.wasTurnedAway) await turn.update({ holders });
       throw error;
     });
   });

@@ -9,6 +9,8 @@ export interface Payload {
 export interface Attempt {
   messageId: string;
   correlationId: string;
+  /** Whether an operator has asked for this run. */
+  isReplay: boolean;
   payload: Payload;
   progress: Readonly<Record<string, string>>;
   log: Log;
@@ -24,6 +26,8 @@ export type Outcome =
 
 export interface Flow<Services> {
   name: string;
+  /** A job that works through a plan of ours. An operator can stop it at any time, and cannot correct its payload. */
+  isJob?: boolean;
   /** What the business would search this payload by. It must not throw for a payload that it cannot read. */
   keyOf(payload: Payload, services: Services): Promise<string | null>;
   work(attempt: Attempt, services: Services): Promise<Outcome>;

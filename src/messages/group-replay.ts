@@ -12,22 +12,31 @@ import { identifier, optionalText } from '../rules/index.ts';
 import { accept, type Sender } from './accept.ts';
 import type { Attempt, Flow, Payload } from './flow.ts';
 import { type LedgerServices, listOfStatus } from './ledger.ts';
-import { codeOf, type MessageRecord, messageStatusSchema, OPEN } from './message.ts';
+import { codeOf, type MessageRecord, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
 import { replayMessage } from './operator-actions.ts';
 
 /** Well within a function's time-out. The rest follows in further invocations. */
 const MS_AN_INVOCATION = 4 * 60_000;
 
-export const replayRequestSchema = z.strictObject({
-  flow: identifier.optional(),
-  code: identifier.optional(),
-  ids: z.array(identifier).min(1).optional().describe('These messages, which may also be skipped or discarded ones.'),
-  perSecond: z.number().min(0.1).max(100).default(10),
-  comment: optionalText(4000),
-});
+export const replayRequestSchema = z
+  .strictObject({
+    flow: identifier.optional(),
+    code: identifier.optional(),
+    status: z.enum(['dead', 'skipped', 'discarded']).optional().describe('Dead by default.'),
+    ids: z.array(identifier).min(1).optional().describe('Just these messages, instead of a filter.'),
+    perSecond: z.number().min(0.1).max(100).default(10),
+    comment: optionalText(4000),
+  })
+  .refine(({ ids, flow, code, status }) => !ids || !(flow ?? code ?? status), {
+    path: ['ids'],
+    error: 'Give ids or a filter, not both',
+  });
 
 const planSchema = z.object({
   ids: z.array(z.string()),
+  /** What the messages were chosen by; null if they were named. */
+  status: messageStatusSchema.nullable(),
+  at: z.iso.datetime(),
   perSecond: z.number(),
   comment: z.string().nullable(),
   actor: actorSchema,
@@ -60,21 +69,17 @@ type Replay = z.output<typeof replaySchema>;
 /** A group replay is itself a message, whose payload is the list of messages as it stood at the request. */
 export const replayFlow: Flow<LedgerServices> = {
   name: 'replay',
+  isJob: true,
   keyOf: async () => null,
   async work(attempt, services) {
     const plan = planOf(attempt.payload);
     let { replayed, refused } = countsOf(attempt.progress);
     const progress = (): Record<string, string> => ({ replayed: String(replayed), refused: String(refused) });
-    const due = paced(plan.ids.slice(replayed + refused), plan.perSecond);
-    let notedAt = performance.now();
-    for await (const isReplayed of pMapIterable(due, (id) => replayOne(services, attempt, plan, id), {
-      concurrency: 16,
-    })) {
+    const due = paced(plan.ids.slice(replayed + refused), plan.perSecond, () => attempt.keepAlive(progress()));
+    const replay = (id: string): Promise<boolean> => replayOne(services, attempt, plan, id);
+    for await (const isReplayed of pMapIterable(due, replay, { concurrency: 16 })) {
       if (isReplayed) replayed += 1;
       else refused += 1;
-      if (performance.now() - notedAt < 1000) continue;
-      await attempt.keepAlive(progress());
-      notedAt = performance.now();
     }
     await attempt.keepAlive(progress());
     const detail = `${replayed} of ${plan.ids.length} messages replayed, ${refused} refused.`;
@@ -83,12 +88,20 @@ export const replayFlow: Flow<LedgerServices> = {
 };
 
 /** Time lost is not made up by a burst: the rate is there to spare a peer that has just come back. */
-async function* paced(ids: readonly string[], perSecond: number): AsyncIterable<string> {
+async function* paced(
+  ids: readonly string[],
+  perSecond: number,
+  eachSecond: () => Promise<void>,
+): AsyncIterable<string> {
   const deadline = performance.now() + MS_AN_INVOCATION;
-  let dueAt = performance.now();
+  let [dueAt, notedAt] = [performance.now(), performance.now()];
   for (const id of ids) {
     if (dueAt > deadline) return;
     await sleep(Math.max(0, dueAt - performance.now()));
+    if (performance.now() - notedAt >= 1000) {
+      await eachSecond();
+      notedAt = performance.now();
+    }
     yield id;
     dueAt = Math.max(dueAt + 1000 / perSecond, performance.now());
   }
@@ -103,8 +116,17 @@ async function replayOne(
   const message = (await services.ledger.records.get(id))?.value;
   // An attempt that died may have got further than it had noted.
   if (message && isReplayedBy(group, message)) return true;
+  // What an operator has decided since the group was chosen stands: a discard may mean that it was done by hand.
+  const stillApplies = ({ status, actions }: MessageRecord): boolean =>
+    status === (plan.status ?? status) && actions.every(({ at }) => at <= plan.at);
   try {
-    await replayMessage(services, { id, actor: plan.actor, comment: plan.comment, group, log });
+    await replayMessage(services, {
+      id,
+      actor: plan.actor,
+      comment: plan.comment,
+      group: { id: group, stillApplies },
+      log,
+    });
     return true;
   } catch (error) {
     if (error instanceof Problem && error.status < 500) return false;
@@ -118,8 +140,10 @@ export async function startReplay(
   sender: Sender,
   dryRun: boolean,
 ): Promise<Replay> {
-  const { perSecond, comment } = request;
-  const plan = { ids: await chosenIds(services, request), perSecond, comment, actor: sender.actor };
+  const { perSecond, comment, status = 'dead' } = request;
+  const at = services.clock.now().toISOString();
+  const ids = request.ids ? [...new Set(request.ids)] : await matchingIds(services, { ...request, status });
+  const plan: Plan = { ids, status: request.ids ? null : status, at, perSecond, comment, actor: sender.actor };
   const bytes = Buffer.from(JSON.stringify({ version: planFormat.version, value: plan }));
   const arrival = { identity: randomUUID(), payload: { bytes, headers: { 'content-type': 'application/json' } } };
   const id = dryRun ? null : (await accept(services, replayFlow, arrival, sender)).id;
@@ -127,16 +151,14 @@ export async function startReplay(
   return { id, status: dryRun ? 'done' : 'running', ...sender.actor, perSecond, ...counts, items: [], next: null };
 }
 
-/** The ids that were named, or else the dead letters that match, oldest first. */
-async function chosenIds(
+/** Oldest first. */
+async function matchingIds(
   { ledger }: LedgerServices,
-  { flow, code, ids }: z.output<typeof replayRequestSchema>,
+  { flow, code, status }: { flow?: string; code?: string; status: MessageStatus },
 ): Promise<string[]> {
-  if (ids && !flow && !code) return [...new Set(ids)];
-  const named = ids && new Set(ids);
   const chosen = new Set<string>();
-  for await (const { id, label } of ledger.records.candidates(listOfStatus('dead'))) {
-    if ((!flow || label.flow === flow) && (!code || label.code === code) && (!named || named.has(id))) chosen.add(id);
+  for await (const { id, label } of ledger.records.candidates(listOfStatus(status))) {
+    if ((!flow || label.flow === flow) && (!code || label.code === code)) chosen.add(id);
   }
   return [...chosen].reverse();
 }

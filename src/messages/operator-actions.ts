@@ -1,4 +1,5 @@
 import { download, type Reply } from '../platform/http/route.ts';
+import { jsonOrUndefined } from '../platform/json.ts';
 import { Problem } from '../platform/problem.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { Held } from '../platform/storage/indexed-records.ts';
@@ -17,13 +18,13 @@ const ALLOWED_FROM: Record<OperatorAction['action'], readonly MessageStatus[]> =
 export interface Order extends Pick<Sender, 'actor' | 'log'> {
   id: string;
   comment: string | null;
-  /** The group replay that it is part of. */
-  group?: string;
+  /** The group replay that it is part of, and what that asks of the message as it is now. */
+  group?: { id: string; stillApplies(message: MessageRecord): boolean };
 }
 
 /** Runs a message again, with today's configuration and all its attempts. */
 export function replayMessage(services: LedgerServices, order: Order): Promise<Message> {
-  return act(services, 'replay', order, async () => queued(services.clock.now()));
+  return act(services, 'replay', isReplayable, order, async () => queued(services.clock.now()));
 }
 
 /** Likewise, with a payload that stands in for the original, which is kept. */
@@ -33,9 +34,16 @@ export function replayCorrected<Services extends LedgerServices>(
   order: Order,
   bytes: Uint8Array,
 ): Promise<Message> {
-  return act(services, 'replay', order, async (message) => {
+  return act(services, 'replay', isReplayable, order, async (message) => {
+    const flow = flows.find(({ name }) => name === message.flow);
+    if (flow?.isJob || isOnlyAComment(bytes)) {
+      const detail = flow?.isJob
+        ? `A message of the flow ${flow.name} takes no corrected payload. Replay it without a body, or start a new one.`
+        : 'The body of a replay is the corrected payload itself. Put a comment in the query: ?comment=';
+      throw new Problem(400, 'INVALID_REQUEST', detail);
+    }
     const payload = { bytes, headers: message.payloads[0].headers };
-    const key = await flows.find(({ name }) => name === message.flow)?.keyOf(payload, services);
+    const key = await flow?.keyOf(payload, services);
     const stored = await services.ledger.putPayload(message.id, payload);
     return {
       ...queued(services.clock.now()),
@@ -46,23 +54,47 @@ export function replayCorrected<Services extends LedgerServices>(
   });
 }
 
-export function discardMessage(services: LedgerServices, order: Order): Promise<Message> {
+/** A job can be discarded while it runs: its worker then loses the lease, and stops. */
+export function discardMessage<Services extends LedgerServices>(
+  services: Services,
+  flows: readonly Flow<Services>[],
+  order: Order,
+): Promise<Message> {
   const finishedAt = services.clock.now().toISOString();
-  return act(services, 'discard', order, async () => ({ status: 'discarded', nextAttemptAt: null, finishedAt }));
+  const isAllowed = ({ status, flow }: MessageRecord): boolean =>
+    ALLOWED_FROM.discard.includes(status) ||
+    (status === 'processing' && flows.some(({ name, isJob }) => isJob && name === flow));
+  return act(services, 'discard', isAllowed, order, async () => ({
+    status: 'discarded',
+    nextAttemptAt: null,
+    leasedUntil: null,
+    finishedAt,
+  }));
+}
+
+function isReplayable({ status }: MessageRecord): boolean {
+  return ALLOWED_FROM.replay.includes(status);
+}
+
+function isOnlyAComment(bytes: Uint8Array): boolean {
+  return (
+    bytes.length < 10_000 && Object.keys(Object(jsonOrUndefined(Buffer.from(bytes).toString()))).join() === 'comment'
+  );
 }
 
 async function act(
   services: LedgerServices,
   action: OperatorAction['action'],
+  isAllowed: (message: MessageRecord) => boolean,
   { id, actor, comment, group, log }: Order,
   changesOf: (message: MessageRecord) => Promise<Partial<MessageRecord>>,
 ): Promise<Message> {
   const { ledger, clock } = services;
   const held = await ledger.existing(id);
-  if (!ALLOWED_FROM[action].includes(held.value.status)) throw refusal(action, held);
+  if (!isAllowed(held.value) || group?.stillApplies(held.value) === false) throw refusal(action, held);
   const changes = await changesOf(held.value);
   const corrected = 'payloads' in changes;
-  const done = { action, at: clock.now().toISOString(), ...actor, comment, corrected, group: group ?? null };
+  const done = { action, at: clock.now().toISOString(), ...actor, comment, corrected, group: group?.id ?? null };
   // No second try after a Conflict: whoever came first has decided what happens to the message.
   const { value } = await ledger
     .save(held, { ...held.value, ...changes, actions: [...held.value.actions, done] })

@@ -24,7 +24,7 @@ export async function workOn<Services extends LedgerServices>(
   const { ledger, clock, settings } = services;
   const lease = await takeLease(services, flow.name, id);
   if (!lease) return;
-  const { correlationId, progress, payloads } = lease.message;
+  const { correlationId, progress, payloads, actions } = lease.message;
   const log = logFor(correlationId);
 
   let change: (message: MessageRecord) => MessageRecord;
@@ -36,7 +36,10 @@ export async function workOn<Services extends LedgerServices>(
         ...(noted && { progress: noted, waits: 0 }),
       }));
     };
-    const outcome = await flow.work({ messageId: id, correlationId, payload, progress, log, keepAlive }, services);
+    const outcome = await flow.work(
+      { messageId: id, correlationId, isReplay: actions.length > 0, payload, progress, log, keepAlive },
+      services,
+    );
     change = (message) => concluded(message, outcome, clock.now());
   } catch (error) {
     if (error instanceof LeaseLost) return log.warn('lease lost', { messageId: id });

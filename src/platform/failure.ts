@@ -1,6 +1,8 @@
 interface Particulars {
   /** Whether trying again later may help. */
   isPassing?: boolean;
+  /** Whether it is certain that the peer did not act. */
+  wasTurnedAway?: boolean;
   retryAfterSeconds?: number | undefined;
   /** Give up sooner than the ledger would. */
   mostAttempts?: number;

@@ -40,24 +40,34 @@ export async function callPeer(peer: Peer, url: URL | string, request: RequestIn
     const [code, what] = signal.aborted
       ? ['TIMEOUT', `did not answer within ${peer.timeoutSeconds} seconds`]
       : ['UNREACHABLE', `could not be reached (${cause})`];
-    throw new Failure(`${peer.code}_${code}`, `${peer.name} ${what}. Check that it is up.`, { isPassing: true });
+    throw new Failure(`${peer.code}_${code}`, `${peer.name} ${what}. Check that it is up.`, {
+      isPassing: true,
+      wasTurnedAway: ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN'].includes(cause),
+    });
   }
 }
 
 /** What an answer other than 2xx means, with the peer's own words but for any secret that they repeat. */
-export function failureOf(peer: Peer, { status, headers, text }: PeerAnswer, secrets: readonly string[] = []): Failure {
+export function failureOf(
+  peer: Peer,
+  { status, headers, text }: Omit<PeerAnswer, 'ok'>,
+  secrets: readonly string[] = [],
+): Failure {
   const words = secrets.reduce((safe, secret) => safe.replaceAll(secret, '[hidden]'), text).trim();
   const said = `${peer.name} answered ${status}${words ? `: "${words.slice(0, LONGEST_QUOTATION)}"` : ''}.`;
+  const wasTurnedAway = status < 500 || status === 503;
   if (status === 408 || status === 429 || status >= 500) {
     const retryAfterSeconds = secondsToWait(headers.get('retry-after'));
     const message = `${said} Check that it is up.`;
-    return new Failure(`${peer.code}_UNAVAILABLE`, message, { isPassing: true, retryAfterSeconds });
+    return new Failure(`${peer.code}_UNAVAILABLE`, message, { isPassing: true, wasTurnedAway, retryAfterSeconds });
   }
   if (status === 401 || status === 403) {
-    return new Failure(`${peer.code}_UNAUTHORIZED`, `${said} Correct our credentials or rights there, then replay.`);
+    return new Failure(`${peer.code}_UNAUTHORIZED`, `${said} Correct our credentials or rights there, then replay.`, {
+      wasTurnedAway,
+    });
   }
   const remedy = status < 400 ? 'Redirects are not followed: correct its URL' : 'Correct what it names';
-  return new Failure(`${peer.code}_REFUSED`, `${said} ${remedy}, then replay.`);
+  return new Failure(`${peer.code}_REFUSED`, `${said} ${remedy}, then replay.`, { wasTurnedAway });
 }
 
 function secondsToWait(retryAfter: string | null): number | undefined {

@@ -24,6 +24,6 @@ export function newestFirstWithin({ from, to, cursor = '' }: Period, clock: Cloc
   const first = from && (isDate(from) ? clock.startOf(from) : Date.parse(from));
   const dayAfter = (date: string): string => new Date(Date.parse(date) + DAY_MS).toISOString().replace(/T.*/, '');
   const last = to && (isDate(to) ? clock.startOf(dayAfter(to)) - 1 : Date.parse(to));
-  const newest = last ? descending(last) : '';
-  return { after: cursor > newest ? cursor : newest, before: first ? descending(first - 1) : undefined };
+  const newest = typeof last === 'number' ? descending(Math.max(last, 0)) : '';
+  return { after: cursor > newest ? cursor : newest, before: first && first > 0 ? descending(first - 1) : undefined };
 }

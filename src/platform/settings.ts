@@ -40,6 +40,8 @@ const settingsSchema = z
       .regex(/^[a-z0-9]{3,24}$/, 'Expected the name of a storage account')
       .optional(),
     AzureWebJobsStorage__clientId: z.guid('Expected the client id of a managed identity').optional(),
+    AzureWebJobsStorage__credential: z.literal('managedidentity').optional(),
+    ServiceBus__credential: z.literal('managedidentity').optional(),
     ServiceBus: z
       .string()
       .regex(/(^|;)Endpoint=sb:\/\/[^;]/, 'Expected a Service Bus connection string')
@@ -84,6 +86,17 @@ const settingsSchema = z
   .refine((settings) => !settings.S4_URL || settings.S4_SERVICE_KEY || (settings.S4_USER && settings.S4_PASSWORD), {
     path: ['S4_URL'],
     error: 'Needs S4_USER and S4_PASSWORD, or S4_SERVICE_KEY',
+  })
+  .superRefine((settings, context) => {
+    // Without it our own clients would sign in, and the host's triggers would not.
+    for (const name of ['AzureWebJobsStorage', 'ServiceBus'] as const) {
+      if (!settings[`${name}__clientId`] || settings[`${name}__credential`]) continue;
+      context.addIssue({
+        code: 'custom',
+        path: [`${name}__credential`],
+        message: `Must be managedidentity, since ${name}__clientId is set`,
+      });
+    }
   });
 
 export type Settings = z.output<typeof settingsSchema> & {

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { z } from 'zod';
 import { replaySchema } from '../../src/messages/group-replay.ts';
+import { listOfStatus } from '../../src/messages/ledger.ts';
 import { deliveringApp } from '../support/delivering-app.ts';
 import { event } from '../support/messages.ts';
 import { qtsFor } from '../support/qts.ts';
@@ -140,6 +142,50 @@ test('a group replay that is cut short goes on, replays nothing twice, and tells
   const outcomes = (await ada.all(`/api/ops/replays/${id}?limit=4`)).map(({ outcome }) => outcome);
   expect(outcomes).toEqual([...Array(4).fill('replayed'), 'refused', 'refused']);
   for (const letter of letters) expect((await messages.settled(letter.id)).actions).toHaveLength(1);
+});
+
+test('a group replay leaves alone what has been discarded since, and stops when it is discarded itself', async () => {
+  await deadLetters(3, 401);
+  const { id } = (await ada.post('/api/ops/replays', { code: 'WAREHOUSE_UNAUTHORIZED', perSecond: 0.4 })).body;
+  const [, second, third] = await ada.all(`/api/ops/replays/${id}`);
+  await ben.post(pathOf(second, 'discard'), { comment: 'Keyed in by hand' });
+  await expect.poll(async () => (await ada.get(`/api/ops/replays/${id}`)).body.replayed).toBe(1);
+  expect((await ben.post(pathOf({ id }, 'discard'), { comment: 'Stop' })).status).toBe(200);
+  await expect.poll(app.output).toMatch(new RegExp(`"lease lost".*${id}`));
+  expect([(await messages.get(second.id)).status, (await messages.get(third.id)).status]).toEqual([
+    'discarded',
+    'dead',
+  ]);
+  expect((await ada.post(pathOf({ id }, 'replay'), { a: 1 })).status).toBe(400);
+  expect((await ada.post('/api/ops/replays', { flow: 'deliveries' })).body.errors).toMatchObject([{ path: 'flow' }]);
+});
+
+test('a correction to another delivery is not taken by the warehouse for a repeat', async () => {
+  const [wrong, right] = [await newDelivery(), await newDelivery()];
+  await peers.fault({ peer: 'warehouses/NORTH', drop: true, afterWork: true, times: 1 });
+  const letter = await messages.outcomeOf(event('Created', wrong));
+  expect((await ada.post(pathOf(letter, 'replay'), { comment: 'Misplaced' })).body.detail).toMatch(
+    /comment in the query/,
+  );
+  await ada.post(pathOf(letter, 'replay'), event('Created', right));
+  await messages.until(letter.id, 'done');
+  expect(await peers.received('NORTH', right)).toHaveLength(1);
+});
+
+test('after a Deleted event that was a mistake, a replay asks SAP and sends', async () => {
+  const id = await newDelivery();
+  await messages.outcomeOf(event('Deleted', id));
+  const skipped = await messages.outcomeOf(event('Created', id));
+  await ada.post('/api/ops/replays', { status: 'skipped', code: 'DELIVERY_DELETED' });
+  expect((await messages.until(skipped.id, 'done')).attempts).toHaveLength(2);
+});
+
+test('duplicates that arrive together leave nothing behind for the summary to count', async () => {
+  const twice = Array.from({ length: 8 }, () => event('PackgStatusChanged', '1')).flatMap((each) => [each, each]);
+  for (const id of await messages.post(twice)) await messages.settled(id);
+  const waiting = () =>
+    storage.direct.table('messagesIndex').list({ version: 1, schema: z.unknown() }, listOfStatus('queued'));
+  await expect.poll(waiting).toEqual([]);
 });
 
 test('the summary tells the age of the oldest waiting message, and the last sweep', async () => {

@@ -20,3 +20,10 @@ test('an account name can stand in for the connection string', () => {
 test("the issuer's keys are not read over plain http", () => {
   expect(() => parseSettings({ ...example, AUTH_JWKS_URL: 'http://issuer.example/keys' })).toThrow(/AUTH_JWKS_URL/);
 });
+
+test("a user-assigned identity needs the setting that the host's triggers go by", () => {
+  const ServiceBus__clientId = '00000000-0000-4000-8000-000000000001';
+  expect(() => parseSettings({ ...example, ServiceBus__clientId })).toThrow(
+    /ServiceBus__credential: Must be managedidentity/,
+  );
+});

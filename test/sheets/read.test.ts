@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
@@ -86,8 +87,8 @@ test.each([
 });
 
 test('a workbook that says it unpacks past the limit is refused unread', () => {
-  const zip = Buffer.from(workbook({ People: PEOPLE }));
-  zip.writeUInt32LE(251 * 1024 * 1024, zip.indexOf('PK\x01\x02') + 24);
+  const zip = Buffer.from(zipSync({ part: createHash('shake256', { outputLength: 300_000 }).digest() }));
+  zip.writeUInt32LE(251 * 1024 * 1024, zip.lastIndexOf('PK\x01\x02') + 24);
   expect(() => read(zip)).toThrow(/over 250 MB/);
 });
 

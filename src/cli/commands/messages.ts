@@ -54,12 +54,18 @@ export function addMessages(qts: Command): void {
   const show = messages
     .command('show <id>')
     .description('show a message with its attempts and what operators have done')
-    .option('--payload', 'write its original payload instead, byte for byte');
-  runs<{ payload?: boolean }>(
+    .option('--payload', 'write its original payload instead, byte for byte')
+    .option('--latest', 'with --payload: its last correction, which is what a replay runs');
+  runs<{ payload?: boolean; latest?: boolean }>(
     show,
     'messages show delivery-0f3a --payload > event.json',
-    async (api, [id], { payload }) => {
-      if (payload) return void process.stdout.write(await api.bytes('GET', `ops/messages/${segment(id)}/payload`));
+    async (api, [id], { payload, latest }) => {
+      if (payload)
+        return void process.stdout.write(
+          await api.bytes('GET', `ops/messages/${segment(id)}/payload`, {
+            query: { version: latest ? 'latest' : 'original' },
+          }),
+        );
       const message = await api.json<Message>('GET', `ops/messages/${segment(id)}`);
       const events = [
         ...message.attempts.map(({ at, outcome, error }) => ({

@@ -10,6 +10,7 @@ import { describeMessage } from './message-lines.ts';
 interface Options {
   flow?: string;
   code?: string;
+  status?: string;
   all?: boolean;
   perSecond?: number;
   payload?: string;
@@ -26,6 +27,7 @@ export function addReplay(messages: Command): void {
     .description("run messages again with today's configuration, and tell how each ends")
     .option('--flow <name>', 'the dead letters of this flow')
     .option('--code <code>', 'the dead letters with this cause')
+    .option('--status <status>', 'take the skipped or discarded messages instead of the dead')
     .option('--all', 'every dead letter')
     .option('--per-second <count>', 'the rate for a group (default: 10)', positiveNumber)
     .option('--payload <file>', 'a corrected payload, for one message')
@@ -33,7 +35,7 @@ export function addReplay(messages: Command): void {
     .option('--dry-run', 'count them and replay nothing')
     .option('--no-wait', 'return once the app has taken the request');
   runs<Options>(replay, 'messages replay --code WAREHOUSE_UNAVAILABLE --per-second 20', (api, ids, options) => {
-    const isFiltered = options.flow ?? options.code ?? options.all;
+    const isFiltered = options.flow ?? options.code ?? options.status ?? options.all;
     const [id] = ids;
     if (!id && !isFiltered) throw new Error('Name the messages to replay: by id, or with --flow, --code or --all.');
     if (id && ids.length === 1 && !isFiltered && !options.dryRun) return replayOne(api, id, options);
@@ -44,16 +46,18 @@ export function addReplay(messages: Command): void {
 
 async function replayOne(api: Api, id: string, { payload, comment, wait }: Options): Promise<Report> {
   const body = payload ? await readGivenFile(payload) : undefined;
-  if (body?.length === 0) throw new Error(`${payload} is empty. Put the corrected payload in it.`);
+  if (body && /^(\{\s*\})?$/.test(body.toString().trim()))
+    throw new Error(`${payload} is empty. Put the corrected payload in it.`);
   const queued = await api.json<Message>('POST', `ops/messages/${segment(id)}/replay`, { body, query: { comment } });
   const message = wait ? await attempted(api, id) : queued;
   return { data: message, ok: !wait || ENDED_WELL.includes(message.status), lines: [describeMessage(message)] };
 }
 
 async function replayGroup(api: Api, ids: readonly string[], options: Options): Promise<Report> {
-  const { flow, code, perSecond, comment, dryRun, wait } = options;
-  const body = { flow, code, perSecond, comment, ids: ids.length > 0 ? ids : undefined };
+  const { flow, code, status, perSecond, comment, dryRun, wait } = options;
+  const body = { flow, code, status, perSecond, comment, ids: ids.length > 0 ? ids : undefined };
   const started = await api.json<Replay>('POST', 'ops/replays', { body, query: { dryRun } });
+  if (started.total === 0) return { data: started, lines: [`No ${status ?? 'dead'} message matches.`] };
   if (dryRun) return { data: started, lines: [`${started.total} messages would be replayed.`] };
   if (!wait) return { data: started, lines: [`${started.id} is replaying ${started.total} messages.`] };
 

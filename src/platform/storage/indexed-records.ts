@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { pMapIterable } from 'p-map';
+import pMap from 'p-map';
 import { z } from 'zod';
+import { inBatches } from '../batches.ts';
 import type { Positioned } from '../paging.ts';
 import { Problem } from '../problem.ts';
 import type { StorageAccount } from './account.ts';
@@ -87,8 +88,11 @@ export class IndexedRecords<Value extends { id: string }> {
     const etag = await this.table.commit(keyOf(value.id), writes).catch(async (error: unknown) => {
       // When an answer is lost the SDK sends the write again, and it then conflicts with itself.
       const stored = error instanceof Conflict ? await this.get(value.id) : undefined;
-      if (stored?.writeId !== writeId) throw error;
-      return stored.etag;
+      if (stored?.writeId === writeId) return stored.etag;
+      // Had our write landed and been followed by another, that one might have kept some of our pointers.
+      const isOwned = ({ row }: Pointer): boolean => stored?.pointers.some((pointer) => pointer.row === row) ?? false;
+      if (error instanceof Conflict) await this.tidy(added.filter((pointer) => !isOwned(pointer)));
+      throw error;
     });
     await this.tidy(had.filter((pointer) => !record.pointers.includes(pointer)));
     return { ...record, etag };
@@ -114,19 +118,19 @@ export class IndexedRecords<Value extends { id: string }> {
   }
 
   /** The records on a list, for `takePage`. */
-  find(
+  async *find(
     list: string,
     range?: RowRange,
     keep: { label?(label: Label): boolean; record?(value: Value): boolean } = {},
   ): AsyncIterable<Positioned<Value>> {
-    return pMapIterable(
-      this.candidates(list, range),
-      async ({ row, label, read }) => {
-        const held = keep.label?.(label) === false ? undefined : await read();
-        return { row, value: held && keep.record?.(held.value) !== false ? held.value : undefined };
-      },
-      { concurrency: Math.min(range?.expected ?? 16, 16) },
-    );
+    const positioned = async ({ row, label, read }: Candidate<Value>): Promise<Positioned<Value>> => {
+      const held = keep.label?.(label) === false ? undefined : await read();
+      return { row, value: held && keep.record?.(held.value) !== false ? held.value : undefined };
+    };
+    // In batches of what a page needs, so that nothing is read ahead and thrown away.
+    for await (const batch of inBatches(this.candidates(list, range), range?.expected ?? 100)) {
+      yield* await pMap(batch, positioned, { concurrency: 16 });
+    }
   }
 
   /** A spare pointer does no harm and a later reader removes it, so storage being down must not fail the caller. */
