@@ -5,6 +5,7 @@ import { parseSettings } from '../src/platform/settings.ts';
 import { registerTimers } from '../src/platform/timers.ts';
 import { wire } from '../src/wiring.ts';
 import { accountsRoute } from './accounts.ts';
+import { batchRoutes } from './batches.ts';
 import { classificationsRoute } from './classifications.ts';
 import { configRoutes } from './config.ts';
 import { deliveryRoutes } from './deliveries.ts';
@@ -32,6 +33,7 @@ registerRoutes(
     ...quoteActionRoutes,
     ...sweepRoutes,
     ...deliveryRoutes,
+    ...batchRoutes,
     ...messageRoutes,
     ...replayRoutes,
     ...operationsRoutes,

@@ -20,7 +20,7 @@ export const messageTimers: Timer<Services>[] = [
     schedule: '15 * * * * *',
     run: (services, log) => drainDeadLetters(services, FLOWS, log),
   },
-  { name: 'purgeMessages', schedule: '0 45 * * * *', run: purgeMessages },
+  { name: 'purgeMessages', schedule: '0 45 * * * *', run: (services, log) => purgeMessages(services, FLOWS, log) },
 ];
 
 export const messageRoutes: AppRoute[] = [

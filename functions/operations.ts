@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hubCheck } from '../src/batches/checks.ts';
 import { configChecks } from '../src/config/checks.ts';
 import { deliveryChecks } from '../src/deliveries/checks.ts';
 import { ledgerChecks } from '../src/messages/checks.ts';
@@ -34,6 +35,7 @@ export const operationsRoutes: AppRoute[] = [
           settingsCheck(services),
           ...ledgerChecks(services, FLOWS),
           ...deliveryChecks(services),
+          hubCheck(services),
           ...configChecks(services.config),
         ],
         log,

@@ -1,3 +1,4 @@
+import { connectHub } from './batches/hub.ts';
 import { Config } from './config/config.ts';
 import { type Transmissions, transmissionStore } from './deliveries/transmissions.ts';
 import { Ledger } from './messages/ledger.ts';
@@ -15,6 +16,7 @@ import { PriceBooks } from './quotes/price-books.ts';
 import { QuoteStore } from './quotes/quote-store.ts';
 import { type SweepStore, sweepStore } from './quotes/sweep-store.ts';
 import type { ODataV2 } from './sap/odata-v2.ts';
+import type { ODataV4 } from './sap/odata-v4.ts';
 import { connectS4 } from './sap/s4.ts';
 
 /** All that the use cases need. Each names its own part of this in its signature. */
@@ -27,6 +29,7 @@ export interface Services {
   config: Config;
   ledger: Ledger;
   s4: ODataV2;
+  brh: ODataV4;
   quotes: QuoteStore;
   priceBooks: PriceBooks;
   sweeps: SweepStore;
@@ -48,6 +51,7 @@ export function wire(settings: Settings, now: () => Date): Services {
     config: ({ storage }) => new Config(storage),
     ledger: ({ storage, queues }) => new Ledger(storage, queues),
     s4: () => connectS4(settings),
+    brh: () => connectHub(settings),
     quotes: ({ storage }) => new QuoteStore(storage),
     priceBooks: ({ storage }) => new PriceBooks(storage),
     sweeps: ({ storage }) => sweepStore(storage),

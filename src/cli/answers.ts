@@ -62,3 +62,13 @@ export interface ImportOutcome {
     after: Record<string, unknown> | null;
   }[];
 }
+
+export interface Upload {
+  status: string;
+  counts: Record<'total' | 'created' | 'alreadyPresent' | 'rejected' | 'failed' | 'pending', number>;
+  error: Message['error'];
+}
+
+export interface UploadRow {
+  errors: { message: string }[];
+}

@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { messageOf } from '../platform/problem.ts';
 import { Refused } from './api.ts';
+import { addBatches } from './commands/batches.ts';
 import { addConfig } from './commands/config.ts';
 import { addDemo } from './commands/demo.ts';
 import { addDoctor } from './commands/doctor.ts';
@@ -22,13 +23,14 @@ const qts = new Command('qts')
   .option('--json', 'answer in JSON, for scripts')
   .configureHelp({ showGlobalOptions: true });
 
-for (const add of [addStart, addDemo, addDoctor, addQuotes, addConfig, addSweep, addMessages]) add(qts);
+for (const add of [addStart, addDemo, addDoctor, addQuotes, addConfig, addSweep, addMessages, addBatches]) add(qts);
 // For the commands that only group others.
 const examples = {
   qts: 'demo',
   quotes: 'quotes validate quote.json',
   config: 'config list',
   messages: 'messages summary',
+  batches: 'batches upload samples/batches/clean.csv',
 };
 for (const [name, example] of Object.entries(examples)) {
   (qts.commands.find((command) => command.name() === name) ?? qts).addHelpText('after', `\nExample:\n  qts ${example}`);

@@ -4,6 +4,8 @@ import {
   type Approver,
   accountSchema,
   approverSchema,
+  type BatchProfileRow,
+  batchProfileSchema,
   type DeliveryEventRow,
   deliveryEventSchema,
   type EndUse,
@@ -18,6 +20,8 @@ import {
   priceBracketSchema,
   pricingSettingSchema,
   productSchema,
+  type Unit,
+  unitSchema,
   type Warehouse,
   type WarehouseAssignment,
   warehouseAssignmentSchema,
@@ -113,6 +117,20 @@ export const eventTypes: ConfigTable<EventType> = defineTable({
   row: eventTypeSchema,
 });
 
+export const batchProfiles: ConfigTable<BatchProfileRow> = defineTable({
+  name: 'batch-profiles',
+  description: "For one source of batches: the column that has each of Batch Release Hub's fields, and its default.",
+  key: ['profile', 'field'],
+  row: batchProfileSchema,
+});
+
+export const units: ConfigTable<Unit> = defineTable({
+  name: 'units',
+  description: 'What a unit is called in Batch Release Hub (brh) or S/4HANA (s4).',
+  key: ['target', 'from'],
+  row: unitSchema,
+});
+
 export const CONFIG_TABLES: readonly ConfigTable[] = [
   accounts,
   products,
@@ -125,4 +143,6 @@ export const CONFIG_TABLES: readonly ConfigTable[] = [
   warehouseAssignments,
   deliveryEvents,
   eventTypes,
+  batchProfiles,
+  units,
 ];

@@ -63,8 +63,9 @@ async function start(appFolder: string, options: RuntimeOptions, { stops, ending
   const sandbox = await startSandbox(server, appFolder);
   const defaults = {
     ...issuer.settings,
-    // The sandbox's password is for the sandbox alone.
+    // The sandbox's credentials are for the sandbox alone.
     ...(process.env.S4_URL ? {} : sandbox.s4),
+    ...(process.env.BRH_URL ? {} : sandbox.brh),
     ...sandbox.warehouses,
     FUNCTIONS_WORKER_RUNTIME: 'node',
     AZURE_FUNCTIONS_ENVIRONMENT: 'Development',

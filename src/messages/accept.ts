@@ -28,6 +28,11 @@ export interface Receipt {
   duplicate: boolean;
 }
 
+/** The prefix also keeps the Functions library from reading an id such as 12e34 as a number. */
+export function messageIdOf({ name }: { name: string }, identity: Arrival['identity']): string {
+  return `${name}-${createHash('sha256').update(identity).digest('hex').slice(0, 32)}`;
+}
+
 /** Once this has answered, the message is in the ledger and the sender can be told 202. */
 export async function accept<Services extends LedgerServices>(
   services: Services,
@@ -36,8 +41,7 @@ export async function accept<Services extends LedgerServices>(
   { actor, correlationId, log }: Sender,
 ): Promise<Receipt> {
   const { ledger, clock, settings } = services;
-  // The prefix also keeps the Functions library from reading an id such as 12e34 as a number.
-  const id = `${flow.name}-${createHash('sha256').update(identity).digest('hex').slice(0, 32)}`;
+  const id = messageIdOf(flow, identity);
   if (await ledger.records.get(id)) return { id, duplicate: true };
 
   const now = clock.now();

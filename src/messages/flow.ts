@@ -31,4 +31,6 @@ export interface Flow<Services> {
   /** What the business would search this payload by. It must not throw for a payload that it cannot read. */
   keyOf(payload: Payload, services: Services): Promise<string | null>;
   work(attempt: Attempt, services: Services): Promise<Outcome>;
+  /** Removes what the flow keeps beside a message that retention has removed. */
+  forget?(headers: Payload['headers'], services: Services): Promise<void>;
 }

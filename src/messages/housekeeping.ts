@@ -5,6 +5,7 @@ import type { Log } from '../platform/log.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
+import type { Flow } from './flow.ts';
 import { type LedgerServices, listOfStatus, retainedSince, TO_CHECK } from './ledger.ts';
 import { after, FINISHED, type MessageRecord } from './message.ts';
 import { failed, GRACE_SECONDS } from './transitions.ts';
@@ -33,13 +34,20 @@ export function recoverMessages(services: LedgerServices, log: Log): Promise<voi
 }
 
 /** Removes the messages that finished longer ago than the retention period, with their payloads. */
-export async function purgeMessages(services: LedgerServices, log: Log): Promise<void> {
+export async function purgeMessages<Services extends LedgerServices>(
+  services: Services,
+  flows: readonly Flow<Services>[],
+  log: Log,
+): Promise<void> {
   const { ledger } = services;
   const cutOff = retainedSince(services);
   const purge = (status: (typeof FINISHED)[number]): Promise<void> => {
     const receivedBefore = ledger.records.candidates(listOfStatus(status), { after: descending(Date.parse(cutOff)) });
     return visit(receivedBefore, log, async (held) => {
-      if (held.value.finishedAt !== null && held.value.finishedAt < cutOff) await ledger.remove(held);
+      const { finishedAt, flow, payloads } = held.value;
+      if (finishedAt === null || finishedAt >= cutOff) return;
+      await ledger.remove(held);
+      await flows.find(({ name }) => name === flow)?.forget?.(payloads[0].headers, services);
     });
   };
   await Promise.all([...FINISHED.map(purge), ledger.tally.forgetBefore(cutOff.slice(0, 10))]);

@@ -45,6 +45,12 @@ export function leased(message: MessageRecord, now: Date): MessageRecord {
   return { ...message, status: 'processing', nextAttemptAt: null, leasedUntil: after(now, LEASE_SECONDS) };
 }
 
+/** A long job that is getting on starts its count of failures and waits afresh. */
+export function advanced(message: MessageRecord, progress = message.progress): MessageRecord {
+  const isFurther = Object.entries(progress).some(([name, value]) => value !== (message.progress[name] ?? '0'));
+  return isFurther ? { ...message, progress, failures: 0, waits: 0 } : message;
+}
+
 export function concluded(message: MessageRecord, outcome: Outcome, now: Date): MessageRecord {
   if (outcome.status === 'waiting') {
     const { detail, progress = message.progress } = outcome;

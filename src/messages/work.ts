@@ -7,7 +7,7 @@ import type { Held } from '../platform/storage/indexed-records.ts';
 import type { Attempt, Flow } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import { codeOf, type MessageRecord } from './message.ts';
-import { concluded, failed, leased, secondsUntilDue } from './transitions.ts';
+import { advanced, concluded, failed, leased, secondsUntilDue } from './transitions.ts';
 
 /** The broker's clock may run this far ahead of ours. */
 const CLOCK_SKEW_SECONDS = 5;
@@ -31,10 +31,7 @@ export async function workOn<Services extends LedgerServices>(
   try {
     const payload = await ledger.payloadOf(payloads.at(-1) ?? payloads[0]);
     const keepAlive: Attempt['keepAlive'] = async (noted) => {
-      await lease.update((message) => ({
-        ...leased(message, clock.now()),
-        ...(noted && { progress: noted, waits: 0 }),
-      }));
+      await lease.update((message) => advanced(leased(message, clock.now()), noted));
     };
     const outcome = await flow.work(
       { messageId: id, correlationId, isReplay: actions.length > 0, payload, progress, log, keepAlive },

@@ -7,8 +7,8 @@ export interface Clock {
   today(): string;
   /** The date and the time of day in the business time zone. */
   wallTime(instant: Date): { date: string; time: string };
-  /** The millisecond at which a business day begins. */
-  startOf(date: string): number;
+  /** The millisecond of a date, or a date and time, in the business time zone. */
+  instantOf(wallTime: string): number;
 }
 
 export function businessClock(now: () => Date, timeZone: string): Clock {
@@ -29,10 +29,11 @@ export function businessClock(now: () => Date, timeZone: string): Clock {
     now,
     wallTime,
     today: () => wallTime(now()).date,
-    startOf(date) {
-      // The offset at midnight UTC may not be the offset at midnight in the zone, so look twice.
-      const midnight = Date.parse(date);
-      return midnight - offsetAt(midnight - offsetAt(midnight));
+    instantOf(given) {
+      // The offset when it is that time in UTC may not be the offset when it is that time in the zone, so look twice.
+      const asUtc = Date.parse(given.includes('T') ? `${given}Z` : given);
+      const second = Math.floor(asUtc / 1000) * 1000;
+      return timeZone === 'UTC' ? asUtc : asUtc - offsetAt(second - offsetAt(second));
     },
   };
 }

@@ -53,7 +53,7 @@ export function failureOf(
   { status, headers, text }: Omit<PeerAnswer, 'ok'>,
   secrets: readonly string[] = [],
 ): Failure {
-  const words = secrets.reduce((safe, secret) => safe.replaceAll(secret, '[hidden]'), text).trim();
+  const words = withoutSecrets(text, secrets).trim();
   const said = `${peer.name} answered ${status}${words ? `: "${words.slice(0, LONGEST_QUOTATION)}"` : ''}.`;
   const wasTurnedAway = status < 500 || status === 503;
   if (status === 408 || status === 429 || status >= 500) {
@@ -74,4 +74,8 @@ function secondsToWait(retryAfter: string | null): number | undefined {
   if (!retryAfter) return undefined;
   const seconds = /^\d+(\.\d+)?$/.test(retryAfter) ? Number(retryAfter) : (Date.parse(retryAfter) - Date.now()) / 1000;
   return seconds > 0 ? seconds : undefined;
+}
+
+export function withoutSecrets(text: string, secrets: readonly string[]): string {
+  return secrets.reduce((safe, secret) => safe.replaceAll(secret, '[hidden]'), text);
 }

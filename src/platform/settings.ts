@@ -15,6 +15,8 @@ const storageConnection = z
     'Expected a storage connection string, or UseDevelopmentStorage=true',
   );
 
+const odataName = z.string().regex(/^[\w./]+$/, 'Expected a name as $metadata has it');
+
 function isTimeZone(timeZone: string): boolean {
   try {
     return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
@@ -76,6 +78,14 @@ const settingsSchema = z
     S4_PASSWORD: z.string().optional(),
     S4_SERVICE_KEY: serviceKeySchema.optional(),
     S4_ADDRESS_NAVIGATION: z.enum(['to_Address2', 'to_Address']).default('to_Address2'),
+    BRH_URL: secureUrl.optional(),
+    BRH_SERVICE_KEY: serviceKeySchema.optional(),
+    BRH_CONCURRENCY: z.coerce.number().int().min(1).max(64).default(8),
+    BRH_BATCH_SIZE: z.coerce.number().int().min(1).max(1000).optional(),
+    BRH_ACTIVE_SET: odataName.default('BatchesActive'),
+    BRH_ACTIVATE_ACTION: odataName.default('activateAll'),
+    BRH_UNIT_FIELD: odataName.default('unitOfMeasure_ID'),
+    BRH_STATUS_FIELD: odataName.default('status_ID'),
     AZURE_FUNCTIONS_ENVIRONMENT: z.string().optional(),
   })
   .refine((settings) => settings.AzureWebJobsStorage ?? settings.AzureWebJobsStorage__accountName, {
@@ -86,6 +96,10 @@ const settingsSchema = z
   .refine((settings) => !settings.S4_URL || settings.S4_SERVICE_KEY || (settings.S4_USER && settings.S4_PASSWORD), {
     path: ['S4_URL'],
     error: 'Needs S4_USER and S4_PASSWORD, or S4_SERVICE_KEY',
+  })
+  .refine((settings) => !settings.BRH_URL || settings.BRH_SERVICE_KEY, {
+    path: ['BRH_URL'],
+    error: 'Needs BRH_SERVICE_KEY',
   })
   .superRefine((settings, context) => {
     // Without it our own clients would sign in, and the host's triggers would not.

@@ -1,3 +1,4 @@
+export * from './batches/batch.ts';
 export { decimal, plain } from './decimal.ts';
 export * from './deliveries/delivery.ts';
 export * from './deliveries/fields.ts';

@@ -1,7 +1,8 @@
+import { decodeJwt } from 'jose';
 import { z } from 'zod';
 import { Failure } from '../platform/failure.ts';
 import { jsonOrUndefined } from '../platform/json.ts';
-import { callPeer, failureOf, type Peer } from '../platform/peers.ts';
+import { callPeer, failureOf, type Peer, type PeerAnswer, withoutSecrets } from '../platform/peers.ts';
 import type { ServiceKey } from '../platform/service-key.ts';
 
 /** How we sign in to an SAP system. */
@@ -20,7 +21,7 @@ export function basicCredentials(user: string, password: string): Credentials {
 
 const tokenSchema = z.object({
   access_token: z.string().regex(/^[!-~]+$/),
-  expires_in: z.coerce.number().default(300),
+  expires_in: z.coerce.number().optional(),
 });
 /** SAP advises against keeping a token for longer, whatever its lifetime. */
 const LONGEST_USE_SECONDS = 7200;
@@ -49,7 +50,7 @@ export function oauthCredentials(key: ServiceKey, timeoutSeconds: number): Crede
     const issued = tokenSchema.safeParse(jsonOrUndefined(answer.text)).data;
     if (!issued)
       throw new Failure('SAP_TOKEN_ANSWER_UNREADABLE', `${peer.name} sent no token. Check the service key's url.`);
-    const seconds = Math.min(issued.expires_in * 0.9, LONGEST_USE_SECONDS);
+    const seconds = Math.min((issued.expires_in ?? secondsLeftOf(issued.access_token)) * 0.9, LONGEST_USE_SECONDS);
     token = { authorization: `Bearer ${issued.access_token}`, renewAt: askedAt + seconds * 1000 };
     return token.authorization;
   }
@@ -69,4 +70,31 @@ export function oauthCredentials(key: ServiceKey, timeoutSeconds: number): Crede
       return true;
     },
   };
+}
+
+/** By the token's own `exp`; a few minutes if it does not say. */
+function secondsLeftOf(token: string): number {
+  try {
+    const { exp } = decodeJwt(token);
+    return exp === undefined ? 300 : exp - Date.now() / 1000;
+  } catch {
+    return 300;
+  }
+}
+
+/** A call that is repeated once with a new token after a 401. What the peer repeats of our secrets is hidden. */
+export async function callSignedIn(
+  peer: Peer,
+  credentials: Credentials,
+  url: string,
+  request: RequestInit & { headers: Record<string, string> },
+): Promise<PeerAnswer> {
+  for (let isFirst = true; ; isFirst = false) {
+    const authorization = await credentials.authorization();
+    const answer = await callPeer(peer, url, { ...request, headers: { ...request.headers, authorization } });
+    if (answer.status === 401 && credentials.refused(authorization) && isFirst) continue;
+    // A password may be an ordinary word, which must stay as it is in data.
+    const secrets = [authorization.replace(/^\w+ /, ''), ...(answer.ok ? [] : credentials.secrets)];
+    return { ...answer, text: withoutSecrets(answer.text, secrets) };
+  }
 }

@@ -10,6 +10,7 @@ const LISTS = [
   'End',
   'EntityContainer',
   'EntitySet',
+  'ActionImport',
 ];
 const localName = z.string().transform((qualified) => qualified.replace(/.*\./, ''));
 const list = <Shape extends z.ZodRawShape>(shape: Shape): z.ZodDefault<z.ZodArray<z.ZodObject<Shape>>> =>
@@ -25,14 +26,59 @@ const schemasSchema = list({
   EntityContainer: list({ EntitySet: list({ Name: z.string(), EntityType: localName }) }),
 });
 
-/** The entity sets of an OData V2 `$metadata` document; none if it is no such document. */
-export async function entitySetsOf(edmx: string): Promise<Map<string, EntityShape<string>>> {
+const v4SchemasSchema = list({
+  EntityType: list({ Name: z.string(), Property: list({ Name: z.string(), MaxLength: z.string().optional() }) }),
+  EntityContainer: list({
+    EntitySet: list({ Name: z.string(), EntityType: localName }),
+    ActionImport: list({ Name: z.string() }),
+  }),
+});
+
+async function schemasIn(edmx: string): Promise<unknown> {
   const { XMLParser } = await import('fast-xml-parser');
   const parser = new XMLParser({
     ...{ ignoreAttributes: false, attributeNamePrefix: '', removeNSPrefix: true, processEntities: false },
     isArray: (name, _path, _isLeaf, isAttribute) => !isAttribute && LISTS.includes(name),
   });
-  const schemas = schemasSchema.safeParse(parser.parse(edmx).Edmx?.DataServices?.Schema).data ?? [];
+  try {
+    return parser.parse(edmx).Edmx?.DataServices?.Schema;
+  } catch {
+    return undefined;
+  }
+}
+
+export interface V4Model {
+  /** Each set's properties, by their names in lower case. */
+  sets: Map<string, Map<string, { name: string; maxLength: number | undefined }>>;
+  actions: string[];
+}
+
+/** Undefined if it is no `$metadata` document. */
+export async function v4ModelOf(edmx: string): Promise<V4Model | undefined> {
+  const schemas = v4SchemasSchema.safeParse(await schemasIn(edmx)).data ?? [];
+  const containers = schemas.flatMap((schema) => schema.EntityContainer);
+  const types = schemas.flatMap((schema) => schema.EntityType);
+  const sets: V4Model['sets'] = new Map();
+  for (const set of containers.flatMap((container) => container.EntitySet)) {
+    const properties = types.find((type) => type.Name === set.EntityType)?.Property ?? [];
+    sets.set(
+      set.Name,
+      new Map(
+        properties.map(({ Name: name, MaxLength }) => [
+          name.toLowerCase(),
+          { name, maxLength: Number(MaxLength) || undefined },
+        ]),
+      ),
+    );
+  }
+  return sets.size > 0
+    ? { sets, actions: containers.flatMap((each) => each.ActionImport).map(({ Name }) => Name) }
+    : undefined;
+}
+
+/** The entity sets of an OData V2 `$metadata` document; none if it is no such document. */
+export async function entitySetsOf(edmx: string): Promise<Map<string, EntityShape<string>>> {
+  const schemas = schemasSchema.safeParse(await schemasIn(edmx)).data ?? [];
   const kinds = new Map(Object.entries(EDM_TYPES).map(([kind, edm]) => [edm, kind]));
   const entityTypes = schemas.flatMap((schema) => schema.EntityType);
   const associations = new Map(schemas.flatMap((schema) => schema.Association).map(({ Name, End }) => [Name, End]));

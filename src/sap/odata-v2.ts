@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { Failure } from '../platform/failure.ts';
 import { jsonOrUndefined } from '../platform/json.ts';
-import { callPeer, failureOf, type Peer, type PeerAnswer } from '../platform/peers.ts';
-import type { Credentials } from './credentials.ts';
+import { failureOf, type Peer, type PeerAnswer } from '../platform/peers.ts';
+import { type Credentials, callSignedIn } from './credentials.ts';
 
 export interface Gateway {
   url: string;
@@ -89,18 +89,14 @@ export class ODataV2 {
       .filter(([name, value]) => value && !url.searchParams.has(name))
       .map(([name, value]) => `${name}=${value}`);
     const address = `${url}${url.search ? '&' : '?'}${added.join('&')}`.replace(/&$/, '');
-    for (let isFirst = true; ; isFirst = false) {
-      const authorization = await credentials.authorization();
-      const answer = await callPeer(this.peer, address, { headers: { accept, authorization } });
-      if (answer.status === 401 && credentials.refused(authorization) && isFirst) continue;
-      // SAP also answers 404 for a navigation that its release lacks, and then names it.
-      const isAbsent = answer.status === 404 && !/'to_\w+'/.test(answer.text);
-      if (answer.ok || isAbsent) return answer;
-      const said = errorSchema.safeParse(jsonOrUndefined(answer.text)).data?.error;
-      const details = said?.innererror?.errordetails.map(({ message }) => message) ?? [];
-      const text = said ? `${[...new Set([said.message.value, ...details])].join('; ')} (${said.code})` : answer.text;
-      throw failureOf(this.peer, { ...answer, text }, [...credentials.secrets, authorization.replace(/^\w+ /, '')]);
-    }
+    const answer = await callSignedIn(this.peer, credentials, address, { headers: { accept } });
+    // SAP also answers 404 for a navigation that its release lacks, and then names it.
+    const isAbsent = answer.status === 404 && !/'to_\w+'/.test(answer.text);
+    if (answer.ok || isAbsent) return answer;
+    const said = errorSchema.safeParse(jsonOrUndefined(answer.text)).data?.error;
+    const details = said?.innererror?.errordetails.map(({ message }) => message) ?? [];
+    const text = said ? `${[...new Set([said.message.value, ...details])].join('; ')} (${said.code})` : answer.text;
+    throw failureOf(this.peer, { ...answer, text });
   }
 }
 

@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { messageOf } from '../platform/problem.ts';
+import { messageOf, Problem } from '../platform/problem.ts';
 import { withoutFormulaGuard } from './formula-guard.ts';
 import { best, type Grid, type HeaderScore, MOST_ROWS_BEFORE_HEADER } from './grid.ts';
 import { tooManyRows, unreadable } from './unreadable.ts';
@@ -25,20 +25,27 @@ export function delimitedGrid(text: string, score: HeaderScore, mostRows: number
   const mostLines = mostRows * 2 + MOST_ROWS_BEFORE_HEADER;
   const isFramed = delimiter === '|' && header.text.startsWith('|') && top.some((line) => RULE.test(line.text));
   const isTabbed = delimiter === '\t' && header.text.startsWith('\t') && !header.text.includes('"');
-  const lines =
-    isFramed || isTabbed
-      ? linesOf(text.slice(offset), mostLines + 1).map((line) =>
-          isFramed ? framedCells(line.text, header.text) : tabbedCells(line.text),
-        )
-      : csvCells(text.slice(offset), delimiter, mostLines + 1);
-  if (lines.length > mostLines) throw tooManyRows(mostRows);
+  const rows: Grid['rows'] = [];
   // Excel does not show a sep= line as a row.
-  const firstNumber = index + (declared ? 0 : 1);
-  const rows = lines.map((cells, at) => ({
-    number: firstNumber + at,
-    cells: cells.map((cell) => withoutFormulaGuard(cell).trim()),
-  }));
-  return { rows: rows.filter(({ cells }) => cells.some(Boolean)), isRagged: isTabbed };
+  let number = index + (declared ? 0 : 1);
+  const take = (given: readonly string[]): void => {
+    if (number - index > mostLines) throw tooManyRows(mostRows);
+    // Most cells repeat the one above. Sharing its string keeps a large file small in memory.
+    const above = rows.at(-1)?.cells;
+    const cells = given.map((cell, at) => {
+      const value = withoutFormulaGuard(cell).trim();
+      return value === above?.[at] ? (above[at] ?? value) : value;
+    });
+    if (cells.some(Boolean)) rows.push({ number, cells });
+    number += 1;
+  };
+  if (isFramed || isTabbed) {
+    for (const line of linesOf(text.slice(offset), mostLines + 2))
+      take(isFramed ? framedCells(line.text, header.text) : tabbedCells(line.text));
+  } else {
+    readCsv(text.slice(offset), delimiter, take);
+  }
+  return { rows, isRagged: isTabbed };
 }
 
 function linesOf(text: string, most: number): { text: string; offset: number }[] {
@@ -48,11 +55,17 @@ function linesOf(text: string, most: number): { text: string; offset: number }[]
   return lines;
 }
 
-function csvCells(text: string, delimiter: string, to: number): string[][] {
+function readCsv(text: string, delimiter: string, take: (cells: string[]) => void): void {
   try {
     const options = { relax_column_count: true, relax_quotes: true, trim: delimiter !== '\t' };
-    return parse(text, { ...options, delimiter, record_delimiter: ['\r\n', '\n', '\r'], to });
+    parse(text, {
+      ...options,
+      delimiter,
+      record_delimiter: ['\r\n', '\n', '\r'],
+      on_record: (cells) => void take(cells),
+    });
   } catch (error) {
+    if (error instanceof Problem) throw error;
     throw unreadable(
       `The file is not CSV. Counted from its header: ${messageOf(error)}. Put a cell that has quotes in double quotes, and double its own.`,
     );

@@ -18,6 +18,8 @@ export const sheetOptions = z.strictObject({
 
 export type SheetOptions = z.output<typeof sheetOptions>;
 
+const TOTAL = /^(grand total|total|sum|summe|gesamt):?$/i;
+
 export interface CellFault {
   /** Empty for a fault of the whole row. */
   column: string;
@@ -135,6 +137,9 @@ function gridSheet(grid: Grid, expected: readonly ExpectedColumn[], options: She
           ? 'Remove the extra ones, or put a cell that holds the delimiter in double quotes'
           : 'Add the missing ones';
       row.faults = [{ column: '', message: `It has ${given.length} cells, and the header has ${width}. ${remedy}` }];
+    }
+    if (number === body.at(-1)?.number && TOTAL.test(String(given.find(Boolean)))) {
+      row.faults = [{ column: '', message: 'It looks like a total. Remove it or, if it is data, move it up' }];
     }
     return row;
   });

@@ -79,8 +79,10 @@ test('every command has an example in its help', async () => {
 });
 
 test('demo drives every flow, a dead letter included, and can be run again', async () => {
-  expect(await qts('demo')).toEqual(printed(0, /Activate .*\nDead letter .*Add the row.*\nReplay .*it is done/s));
-  expect(JSON.parse((await qts('demo', '--json')).stdout).steps).toHaveLength(8);
+  expect(await qts('demo')).toEqual(
+    printed(0, /Activate .*1 is staged.*\nDead letter .*Add the row.*\nReplay .*it is done/s),
+  );
+  expect(JSON.parse((await qts('demo', '--json')).stdout).steps).toHaveLength(9);
   expect((await app.send('GET', '/local/sandbox/warehouses/DEMO')).body.items).toHaveLength(2);
 });
 

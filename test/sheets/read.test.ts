@@ -100,6 +100,10 @@ test('rows have the numbers that a spreadsheet shows, and one with a cell too fe
   ]);
 });
 
+test('a total under the rows is a fault, not a row', () => {
+  expect(read('id,fullName\nTotal,a\nTotal,1').rows.map(({ faults }) => faults.length)).toEqual([0, 1]);
+});
+
 test('a bar inside a cell of a framed list stays in it, and a sheet can be named', () => {
   expect(read('------\n|id|fullName|\n|1 |a|b     |').rows[0].cells.fullName).toBe('a|b');
   expect(read(workbook({ One: PEOPLE, Two: [PEOPLE[0]] }), { sheet: 'two' }).rows).toEqual([]);

@@ -37,6 +37,7 @@ export function launch({ env = {}, args = [], dataDir, command = [process.execPa
   });
   return {
     dataDir: folder,
+    pid: child.pid,
     ready,
     exited,
     output: () => output,

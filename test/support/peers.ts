@@ -14,7 +14,7 @@ export async function startPeers() {
   }
   return {
     url,
-    env: { ...settings.s4, ...settings.warehouses },
+    env: { ...settings.s4, ...settings.brh, ...settings.warehouses },
     call,
     stop: server.close,
     fault: (fault) => call('POST', '/faults', fault),

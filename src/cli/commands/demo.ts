@@ -1,11 +1,11 @@
 import { randomInt, randomUUID } from 'node:crypto';
 import type { Command } from 'commander';
 import type { Evaluation } from '../../rules/index.ts';
-import type { Message, SweepPreview } from '../answers.ts';
+import type { Message, SweepPreview, Upload, UploadRow } from '../answers.ts';
 import type { Api } from '../api.ts';
 import { runs } from '../command.ts';
 import { say } from '../output.ts';
-import { attempted } from '../waiting.ts';
+import { attempted, poll, SECONDS_FOR_AN_ATTEMPT } from '../waiting.ts';
 
 /** Tells one step, and ends the demo if it did not go as it should. */
 type Tell = (step: string, isAsExpected: boolean, what: string) => void;
@@ -25,6 +25,7 @@ export function addDemo(qts: Command): void {
       if (!json) say(`${step.padEnd(12)} ${what}`);
     };
     await quoting(api, tell);
+    await uploading(api, tell);
     await delivering(api, tell, new URL(url).origin);
     return {
       data: { steps },
@@ -88,6 +89,30 @@ async function quoting(api: Api, tell: Tell): Promise<void> {
     due.some((each) => each.id === quoteId),
     `A preview shows that the sweep of ${query.asOf} would expire it.`,
   );
+}
+
+async function uploading(api: Api, tell: Tell): Promise<void> {
+  await api.json('GET', 'ops/diagnostics');
+  const requests = (await api.local('/local/sandbox/requests')) ?? '';
+  // The diagnostics have just asked Batch Release Hub for its metadata. A real one deletes nothing, so no demo data may reach it.
+  if (!requests.includes('"peer":"brh"'))
+    return tell('Batches', true, 'Left out, since BRH_URL does not name the sandbox.');
+  const row = {
+    material_ID: 'DEMO',
+    plant_ID: 'DEMO',
+    sourceModifiedAt: new Date(),
+    status_ID: 'A',
+    sourceIdentifier: 'DEMO',
+  };
+  const body = ['DEMO-1', 'DEMO-TOO-LONG'].map((ID) => ({ ID, ...row }));
+  const path = `batches/uploads/${(await api.json<{ id: string }>('POST', 'batches/uploads', { body })).id}`;
+  const { counts } = await poll(
+    () => api.json<Upload>('GET', path),
+    ({ status }) => status !== 'running',
+    SECONDS_FOR_AN_ATTEMPT,
+  );
+  const [rejected] = await api.list<UploadRow>('GET', `${path}/rows`, { outcome: 'rejected' });
+  tell('Batches', counts.created === 1, `Of two batches ${counts.created} is staged. ${rejected?.errors[0]?.message}.`);
 }
 
 async function delivering(api: Api, tell: Tell, origin: string): Promise<void> {

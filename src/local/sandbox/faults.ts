@@ -3,7 +3,9 @@ import { z } from 'zod';
 import { DROP_CONNECTION, type LocalResponse } from '../server.ts';
 
 export const faultSchema = z.strictObject({
-  peer: z.string().regex(/^(s4|oauth|warehouses\/.+)$/, 'Expected s4, oauth or warehouses/ID'),
+  peer: z.string().regex(/^(s4|brh|oauth|warehouses\/.+)$/, 'Expected s4, brh, oauth or warehouses/ID'),
+  /** How many requests pass before it starts. */
+  skip: z.int().min(0).default(0),
   /** For how many requests; for all of them if absent. */
   times: z.int().min(1).optional(),
   delayMs: z.int().min(0).max(600_000).default(0),
@@ -23,7 +25,7 @@ export class Faults {
 
   async around(peer: string, work: () => LocalResponse): Promise<LocalResponse> {
     const fault = this.pending.find((each) => each.peer === peer && each.times !== 0);
-    if (!fault) return work();
+    if (!fault || fault.skip-- > 0) return work();
     if (fault.times !== undefined) fault.times -= 1;
     const { delayMs, drop, status, headers, body, afterWork } = fault;
     const done = afterWork ? work() : undefined;

@@ -7,14 +7,15 @@ import { parseJson } from '../../platform/json.ts';
 import { lazyByName } from '../../platform/lazy.ts';
 import { documentNumber } from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse, type LocalServer } from '../server.ts';
+import { SandboxBrh } from './brh.ts';
 import { Faults, faultSchema } from './faults.ts';
 import { GatewayError } from './gateway.ts';
-import { SANDBOX_PASSWORD, SANDBOX_USER, SandboxLogon } from './logon.ts';
+import { SANDBOX_CLIENT, SANDBOX_PASSWORD, SANDBOX_USER, SandboxLogon } from './logon.ts';
 import { S4_CLIENT, SandboxS4 } from './s4.ts';
 import { SANDBOX_WAREHOUSE_SECRET, SandboxWarehouse } from './warehouse.ts';
 
 export const SANDBOX_PATH: string = '/local/sandbox';
-const MOST_REQUESTS_KEPT = 10_000;
+const MOST_REQUESTS_KEPT = 20_000;
 const deliverySchema = z.record(z.string(), z.unknown());
 const DONE: LocalResponse = { status: 204 };
 
@@ -26,12 +27,14 @@ type Route = [
 
 export interface SandboxSettings {
   s4: Record<string, string>;
+  brh: Record<string, string>;
   warehouses: Record<string, string>;
 }
 
 /** Serves stand-ins for SAP and the warehouses, in memory, and answers the settings that lead the app to them. */
 export async function startSandbox(server: LocalServer, appFolder: string): Promise<SandboxSettings> {
   const [faults, logon, s4] = [new Faults(), new SandboxLogon(), new SandboxS4()];
+  const brh = new SandboxBrh();
   const warehouse = lazyByName(() => new SandboxWarehouse());
   const requests: { peer: string; at: string; method: string; path: string; idempotencyKey?: string }[] = [];
   const samples = await readFile(join(appFolder, 'samples', 'sandbox', 'deliveries.json'));
@@ -50,6 +53,10 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
       ? s4.answer(request)
       : { status: 401, headers: { 'Content-Type': 'text/html' }, body: '<html><body>Logon failed</body></html>' };
   };
+  const answerAsBrh = (request: LocalRequest, path: string): LocalResponse =>
+    request.headers.authorization?.startsWith('Bearer ') && logon.admits(request.headers.authorization)
+      ? brh.answer(request, path)
+      : { status: 401, body: 'Unauthorized' };
   const done = (_change: unknown): LocalResponse => DONE;
 
   const routes: Route[] = [
@@ -61,6 +68,10 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
       (request, id) => asPeer(`warehouses/${id}`, request, () => warehouse(id).answer(request)),
     ],
     ['GET', /^\/warehouses\/(.+)$/, (_, id) => json({ items: warehouse(id).received })],
+    ['*', /^\/brh\/odata\/(.*)$/s, (request, path) => asPeer('brh', request, () => answerAsBrh(request, path))],
+    ['GET', /^\/brh\/staged$/, () => json({ items: [...brh.sets.BatchesStage.values()] })],
+    ['GET', /^\/brh\/active$/, () => json({ items: [...brh.sets.BatchesActive.values()] })],
+    ['GET', /^\/brh\/created$/, () => json({ items: brh.created })],
     ['GET', /^\/requests$/, () => json({ items: requests })],
     ['GET', /^\/s4\/deliveries$/, () => json({ items: [...s4.deliveries.values()] })],
     [
@@ -89,6 +100,10 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
 
   return {
     s4: { S4_URL: `${server.url}${SANDBOX_PATH}/s4`, S4_CLIENT, S4_USER: SANDBOX_USER, S4_PASSWORD: SANDBOX_PASSWORD },
+    brh: {
+      BRH_URL: `${server.url}${SANDBOX_PATH}/brh/odata`,
+      BRH_SERVICE_KEY: JSON.stringify({ ...SANDBOX_CLIENT, url: server.url + SANDBOX_PATH }),
+    },
     warehouses: { WAREHOUSE_SECRET_SANDBOX: SANDBOX_WAREHOUSE_SECRET },
   };
 }

@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import pMap from 'p-map';
+import { z } from 'zod';
+import { batchesOf } from '../platform/batches.ts';
+import { Conflict } from '../platform/storage/faults.ts';
+import { keyOf } from '../platform/storage/keys.ts';
+import type { RecordFormat } from '../platform/storage/records.ts';
+import { MOST_WRITES, save, type Table } from '../platform/storage/table.ts';
+import { type Batch, batchKeyOf, groupBy } from '../rules/index.ts';
+import type { BatchServices } from './services.ts';
+
+const SHELVES = Array.from({ length: 32 }, (_, shelf) => keyOf(String(shelf)));
+/** The id of the upload that last set out to send the batch. */
+const claimFormat: RecordFormat<string> = { name: 'batch claim', version: 1, schema: z.string() };
+
+const hashOf = (batch: Batch): Buffer => createHash('sha256').update(batchKeyOf(batch)).digest();
+const rowOf = (batch: Batch): string => hashOf(batch).toString('hex');
+
+/** The partition of a batch's claim. */
+export function shelfOf(batch: Batch): string {
+  return SHELVES[hashOf(batch).readUInt8() % SHELVES.length] ?? '';
+}
+
+/**
+ * Every key that we have ever set out to send. A new key can be sent at once; a known one is looked up first. Asking
+ * Batch Release Hub about every key would triple the requests, and would not keep two uploads at once apart.
+ */
+export class Claims {
+  private readonly table: Table;
+
+  constructor(
+    private readonly services: BatchServices,
+    private readonly upload: string,
+  ) {
+    this.table = services.storage.table('batchClaims');
+  }
+
+  /** Claims those that nobody has claimed before, and answers them. */
+  async claimNew(batches: readonly Batch[]): Promise<Set<Batch>> {
+    const claim = async (group: readonly Batch[], shelf: string): Promise<readonly Batch[]> => {
+      if (
+        await this.wins(
+          shelf,
+          group.map((batch) => save(claimFormat, rowOf(batch), this.upload)),
+        )
+      )
+        return group;
+      return group.length > 1 ? (await pMap(group, (batch) => claim([batch], shelf), { concurrency: 4 })).flat() : [];
+    };
+    const groups = [...groupBy(batches, shelfOf)].flatMap(([shelf, all]) =>
+      batchesOf(all, MOST_WRITES).map((group) => ({ shelf, group })),
+    );
+    return new Set((await pMap(groups, ({ shelf, group }) => claim(group, shelf), { concurrency: 4 })).flat());
+  }
+
+  /** Who has the claim, and a way to take it over, which fails while its holder may be sending or if it moves first. */
+  async of(batch: Batch): Promise<{ isOurs: boolean; takeOver(): Promise<boolean> }> {
+    const claim = await this.table.get(claimFormat, shelfOf(batch), rowOf(batch));
+    const isOurs = claim?.value === this.upload;
+    const takeOver = async (): Promise<boolean> => {
+      const holder = claim && !isOurs ? (await this.services.ledger.records.get(claim.value))?.value : undefined;
+      // One that is retrying may have a request that timed out and has yet to land.
+      if (holder?.status === 'processing' || holder?.status === 'retrying') return false;
+      return this.wins(shelfOf(batch), [save(claimFormat, rowOf(batch), this.upload, claim?.etag)]);
+    };
+    return { isOurs, takeOver };
+  }
+
+  private async wins(shelf: string, writes: Parameters<Table['commit']>[1]): Promise<boolean> {
+    try {
+      await this.table.commit(shelf, writes);
+      return true;
+    } catch (error) {
+      if (error instanceof Conflict) return false;
+      throw error;
+    }
+  }
+}

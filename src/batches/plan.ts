@@ -1,0 +1,153 @@
+import { randomUUID } from 'node:crypto';
+import pMap from 'p-map';
+import { z } from 'zod';
+import { batchesOf } from '../platform/batches.ts';
+import type { StorageAccount } from '../platform/storage/account.ts';
+import { ascending, keyOf } from '../platform/storage/keys.ts';
+import { removePointers } from '../platform/storage/pointers.ts';
+import type { RecordFormat } from '../platform/storage/records.ts';
+import { type Stored, save } from '../platform/storage/table.ts';
+import { type Batch, batchKeyOf, batchSchema, compareText } from '../rules/index.ts';
+import { shelfOf } from './claims.ts';
+import type { CheckedRow } from './read-upload.ts';
+
+// An upload is worked out once, when it is accepted. Its batches are kept in portions in the order of sending, and
+// its rows in portions in the order of the file.
+
+export const PORTION: number = 1000;
+
+const faultsSchema = z.array(z.object({ column: z.string(), message: z.string() }));
+const plannedRowSchema = z.object({
+  number: z.int(),
+  cells: z.record(z.string(), z.unknown()),
+  faults: faultsSchema,
+  /** Where its batch stands in the order of sending; null if it has faults. */
+  place: z.int().nullable(),
+  /** Whether an earlier row is the very same. */
+  isRepeat: z.boolean(),
+});
+const resultSchema = z.object({
+  outcome: z.enum(['created', 'alreadyPresent', 'rejected']),
+  faults: faultsSchema.optional(),
+});
+const plannedBatchSchema = z.object({ batch: batchSchema, repeats: z.int() });
+
+export type PlannedRow = z.output<typeof plannedRowSchema>;
+export type PlannedBatch = z.output<typeof plannedBatchSchema>;
+export type Result = z.output<typeof resultSchema>;
+/** For each batch of a portion; null until it is settled. */
+export type Results = (Result | null)[];
+
+const rowsFormat: RecordFormat<PlannedRow[]> = {
+  name: 'rows of an upload',
+  version: 1,
+  schema: plannedRowSchema.array(),
+};
+const batchesFormat: RecordFormat<PlannedBatch[]> = {
+  name: 'batches of an upload',
+  version: 1,
+  schema: plannedBatchSchema.array(),
+};
+const resultsFormat: RecordFormat<Results> = {
+  name: 'results of an upload',
+  version: 1,
+  schema: resultSchema.nullable().array(),
+};
+
+/** Travels with the upload's message, as text. */
+export const outlineSchema = z.object({
+  plan: z.string(),
+  rows: z.coerce.number(),
+  faultyRows: z.coerce.number(),
+  batches: z.coerce.number(),
+  autoActivate: z.stringbool(),
+  verify: z.stringbool(),
+  lookFirst: z.stringbool(),
+});
+export type Outline = z.output<typeof outlineSchema>;
+
+export class Plan {
+  constructor(
+    private readonly storage: StorageAccount,
+    readonly id: string = randomUUID(),
+  ) {}
+
+  async store(rows: readonly CheckedRow[]): Promise<Pick<Outline, 'plan' | 'rows' | 'faultyRows' | 'batches'>> {
+    const byKey = new Map<string, { batch: Batch; repeats: number; first: number; shelf: string; place: number }>();
+    const entries = rows.map(({ batch, number }) => {
+      if (!batch) return undefined;
+      const key = batchKeyOf(batch);
+      const entry = byKey.get(key) ?? { batch, repeats: -1, first: number, shelf: shelfOf(batch), place: 0 };
+      entry.repeats += 1;
+      byKey.set(key, entry);
+      return entry;
+    });
+    // By shelf, so that a portion's claims take few transactions.
+    const toSend = [...byKey.values()].sort((one, other) => compareText(one.shelf, other.shelf));
+    for (const [place, entry] of toSend.entries()) entry.place = place;
+
+    const blobs = this.storage.blobs('batches');
+    const storeRows = (portion: readonly CheckedRow[], index: number): Promise<void> => {
+      const planned = portion.map(({ number, cells, faults }, at) => {
+        const entry = entries[index * PORTION + at];
+        return {
+          number,
+          cells,
+          faults,
+          place: entry?.place ?? null,
+          isRepeat: entry !== undefined && entry.first !== number,
+        };
+      });
+      return blobs.put(rowsFormat, `${this.id}/rows-${index}`, planned);
+    };
+    await pMap(batchesOf(rows, PORTION), storeRows, { concurrency: 4 });
+    await pMap(
+      batchesOf(toSend, PORTION),
+      (portion, index) =>
+        blobs.put(
+          batchesFormat,
+          `${this.id}/batches-${index}`,
+          portion.map(({ batch, repeats }) => ({ batch, repeats })),
+        ),
+      { concurrency: 4 },
+    );
+    return {
+      plan: this.id,
+      rows: rows.length,
+      faultyRows: entries.filter((entry) => !entry).length,
+      batches: toSend.length,
+    };
+  }
+
+  rows(portion: number): Promise<PlannedRow[]> {
+    return this.storage.blobs('batches').get(rowsFormat, `${this.id}/rows-${portion}`);
+  }
+
+  batches(portion: number): Promise<PlannedBatch[]> {
+    return this.storage.blobs('batches').get(batchesFormat, `${this.id}/batches-${portion}`);
+  }
+
+  /** By portion. */
+  async results(): Promise<Map<number, Stored<Results>>> {
+    const stored = await this.storage.table('batchResults').list(resultsFormat, keyOf(this.id));
+    return new Map(stored.map((each) => [Number(each.row), each]));
+  }
+
+  saveResults(portion: number, results: Results, etag: string | undefined): Promise<string> {
+    return this.storage
+      .table('batchResults')
+      .commit(keyOf(this.id), [save(resultsFormat, ascending(portion), results, etag)]);
+  }
+
+  async remove({ rows, batches }: Outline): Promise<void> {
+    const names = (kind: string, count: number): string[] =>
+      Array.from({ length: Math.ceil(count / PORTION) }, (_, portion) => `${this.id}/${kind}-${portion}`);
+    await pMap(
+      [...names('rows', rows), ...names('batches', batches)],
+      (name) => this.storage.blobs('batches').remove(name),
+      { concurrency: 8 },
+    );
+    const results = [...(await this.results()).values()].map(({ row }) => ({ partition: keyOf(this.id), row }));
+    await removePointers(this.storage.table('batchResults'), results);
+  }
+}

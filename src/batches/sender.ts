@@ -1,0 +1,155 @@
+import { batchesOf } from '../platform/batches.ts';
+import { Failure } from '../platform/failure.ts';
+import type { PeerAnswer } from '../platform/peers.ts';
+import { type Batch, differingFields } from '../rules/index.ts';
+import type { Claims } from './claims.ts';
+import type { Tenant } from './hub.ts';
+import type { Outline, Result } from './plan.ts';
+import { Throttle } from './throttle.ts';
+
+const FAILURES_IN_A_ROW = 10;
+const MOST_429S = 5;
+/** A longer wait is left to the ledger. */
+const LONGEST_PAUSE_SECONDS = 20;
+/** With any of these Batch Release Hub may mean "I have it already". */
+const REFUSALS = [400, 409, 412, 422];
+
+export interface SenderOptions extends Pick<Outline, 'autoActivate' | 'verify' | 'lookFirst'> {
+  concurrency: number;
+  batchSize: number;
+  /** Runs before each request. False or an error ends the attempt. */
+  mayGoOn(): Promise<boolean>;
+}
+
+/** Sends the batches of one attempt. A batch that it cannot settle gets no result, and is looked up by the next. */
+export class Sender {
+  /** Why some batch has no result, if it is for an error. */
+  error: unknown;
+  isStopped = false;
+  private failuresInARow = 0;
+  private readonly throttle: Throttle;
+
+  constructor(
+    private readonly tenant: Tenant,
+    private readonly claims: Claims,
+    private readonly options: SenderOptions,
+  ) {
+    this.throttle = new Throttle(options.concurrency);
+  }
+
+  async send(batches: readonly Batch[]): Promise<Map<Batch, Result>> {
+    const results = new Map<Batch, Result>();
+    for (const batch of batches) {
+      const objection = this.tenant.objectionTo(batch);
+      if (objection) results.set(batch, { outcome: 'rejected', faults: [objection] });
+    }
+    const open = batches.filter((batch) => !results.has(batch));
+    const isNew = this.options.lookFirst ? new Set<Batch>() : await this.claims.claimNew(open);
+    await Promise.all([
+      ...batchesOf(isNew, this.options.batchSize).map((group) => this.step(() => this.create(group, results))),
+      ...open.filter((batch) => !isNew.has(batch)).map((batch) => this.step(() => this.createIfAbsent(batch, results))),
+    ]);
+    return results;
+  }
+
+  /** `work` answers what is to be done again once the peer has had its pause. */
+  private async step(work: () => Promise<Again | undefined>, tries = 1): Promise<void> {
+    const again = await this.throttle.run(async () => {
+      try {
+        this.isStopped ||= !(await this.options.mayGoOn());
+        if (this.isStopped) return undefined;
+        const next = await work();
+        if (next && (tries === MOST_429S || next.seconds > LONGEST_PAUSE_SECONDS)) throw next.failure;
+        if (next) this.throttle.slowDown(next.seconds);
+        else this.throttle.speedUp();
+        this.failuresInARow = 0;
+        return next;
+      } catch (error) {
+        this.note(error);
+        return undefined;
+      }
+    });
+    if (again) await this.step(again.work, tries + 1);
+  }
+
+  /** One row's passing fault does not hold up the rest. A lasting one, such as refused credentials, stops them all. */
+  private note(error: unknown): void {
+    const isPassing = error instanceof Failure && error.particulars.isPassing && !error.particulars.retryAfterSeconds;
+    if (!this.isStopped) this.error = error;
+    this.failuresInARow += 1;
+    this.isStopped ||= !isPassing || this.failuresInARow >= FAILURES_IN_A_ROW;
+  }
+
+  private async create(group: readonly Batch[], results: Map<Batch, Result>): Promise<Again | undefined> {
+    const { hub } = this.tenant;
+    const answers = await this.tenant.create(group, this.options.autoActivate);
+    const unsettled: PeerAnswer[] = [];
+    for (const [at, answer] of answers.entries()) {
+      const batch = group[at];
+      if (!batch) break;
+      if (answer.ok) results.set(batch, this.options.verify ? await this.readBack(batch) : { outcome: 'created' });
+      else if (REFUSALS.includes(answer.status)) results.set(batch, await this.afterRefusal(batch, answer));
+      else unsettled.push(answer);
+    }
+    const [first] = unsettled.sort((one, other) => Number(one.status === 429) - Number(other.status === 429));
+    if (first && first.status !== 429) throw hub.failureOf(first);
+    if (answers.length < group.length) {
+      throw new Failure('BRH_UNAVAILABLE', 'Batch Release Hub answered only part of a $batch.', { isPassing: true });
+    }
+    if (!first) return undefined;
+    const failure = hub.failureOf(first);
+    const turnedAway = group.filter((batch) => !results.has(batch));
+    return {
+      failure,
+      seconds: failure.particulars.retryAfterSeconds ?? 1,
+      work: () => this.create(turnedAway, results),
+    };
+  }
+
+  private async createIfAbsent(batch: Batch, results: Map<Batch, Result>): Promise<Again | undefined> {
+    // Read before looking: if its holder sends it after our look, it has moved the claim, and we cannot take that over.
+    const claim = await this.claims.of(batch);
+    let stored = await this.tenant.find(batch);
+    if (!stored) {
+      if (!(await claim.takeOver())) return undefined;
+      // Another upload may have sent it, and ended, between our look and now.
+      stored = claim.isOurs ? undefined : await this.tenant.find(batch);
+      if (!stored) return this.create([batch], results);
+    }
+    results.set(batch, compared(batch, stored, claim.isOurs ? 'created' : 'alreadyPresent'));
+    return undefined;
+  }
+
+  private async afterRefusal(batch: Batch, answer: PeerAnswer): Promise<Result> {
+    await this.options.mayGoOn();
+    // A key that made the post fail may make the look-up fail too, and the refusal then stands.
+    const stored = await this.tenant.find(batch).catch((error: unknown) => {
+      if (error instanceof Failure && error.code === 'BRH_REFUSED') return undefined;
+      throw error;
+    });
+    if (stored) return compared(batch, stored, 'alreadyPresent');
+    const message = `Batch Release Hub refused it: "${this.tenant.hub.wordsOf(answer).slice(0, 300)}". Correct that`;
+    return { outcome: 'rejected', faults: [{ column: '', message }] };
+  }
+
+  private async readBack(batch: Batch): Promise<Result> {
+    await this.options.mayGoOn();
+    const stored = await this.tenant.find(batch);
+    if (stored) return compared(batch, stored, 'created');
+    const message = `Batch Release Hub accepted the batch ${batch.ID}, but it cannot be read back. Look for it there and check BRH_ACTIVE_SET before you replay, which would send it again.`;
+    throw new Failure('BRH_NOT_READ_BACK', message);
+  }
+}
+
+interface Again {
+  failure: Failure;
+  seconds: number;
+  work(): Promise<Again | undefined>;
+}
+
+function compared(batch: Batch, stored: Record<string, unknown>, ifSame: Result['outcome']): Result {
+  const differing = differingFields(batch, stored);
+  if (differing.length === 0) return { outcome: ifSame };
+  const message = `Batch Release Hub has this key with other values: ${differing.join(', ').slice(0, 300)}. To change it, give the row a later sourceModifiedAt`;
+  return { outcome: 'rejected', faults: [{ column: '', message }] };
+}

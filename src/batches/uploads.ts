@@ -1,0 +1,89 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { accept, messageIdOf, type Sender } from '../messages/accept.ts';
+import { dryRunFlag, Reply } from '../platform/http/route.ts';
+import { Problem } from '../platform/problem.ts';
+import { batchSchema, compositeKey } from '../rules/index.ts';
+import { batchFlow } from './flow.ts';
+import { Plan } from './plan.ts';
+import { readingOptions, readUpload } from './read-upload.ts';
+import { errorsOf, rowErrorSchema } from './report.ts';
+import type { BatchServices } from './services.ts';
+
+const off = z.stringbool().default(false);
+
+export const uploadQuery = readingOptions.extend({
+  dryRun: dryRunFlag,
+  autoActivate: off.describe('Straight to the active data. It needs the role batches.activate too.'),
+  verify: off.describe('Read every record back.'),
+  lookFirst: off.describe('Look every key up before sending it: for batches that another tool may have sent.'),
+});
+
+export const receiptSchema = z.object({ id: z.string(), ignoredColumns: z.array(z.string()).optional() });
+
+export const dryRunSchema = z.object({
+  counts: z.object({ total: z.int(), valid: z.int(), rejected: z.int() }),
+  ignoredColumns: z.array(z.string()),
+  items: z.array(z.object({ row: z.int(), payload: batchSchema.nullable(), errors: z.array(rowErrorSchema) })),
+});
+
+type Answer = z.output<typeof receiptSchema> | z.output<typeof dryRunSchema>;
+
+export async function startUpload(
+  services: BatchServices,
+  file: Uint8Array,
+  options: z.output<typeof uploadQuery>,
+  sender: Sender & { headers: Headers },
+): Promise<Reply<Answer>> {
+  const { rows, ignoredColumns } = await readUpload(services, file, options);
+  if (options.dryRun) {
+    const items = rows.map((row) => ({
+      row: row.number,
+      payload: row.batch ?? null,
+      errors: errorsOf(row, row.faults),
+    }));
+    const valid = items.filter(({ payload }) => payload).length;
+    return new Reply({
+      status: 200,
+      jsonBody: { counts: { total: rows.length, valid, rejected: rows.length - valid }, ignoredColumns, items },
+    });
+  }
+
+  const identity = identityOf('upload', sender);
+  const id = messageIdOf(batchFlow, identity);
+  const fingerprint = createHash('sha256').update(JSON.stringify(options)).update(file).digest('hex');
+  if (!(await services.ledger.records.get(id))) {
+    const { autoActivate, verify, lookFirst } = options;
+    const outline = {
+      ...(await new Plan(services.storage).store(rows)),
+      autoActivate,
+      verify,
+      lookFirst,
+      upload: id,
+      fingerprint,
+    };
+    const headers = Object.fromEntries(Object.entries(outline).map(([name, value]) => [name, String(value)]));
+    await accept(services, batchFlow, { identity, payload: { bytes: file, headers } }, sender);
+  }
+  if ((await services.ledger.existing(id)).value.payloads[0].headers.fingerprint !== fingerprint) {
+    throw new Problem(
+      409,
+      'IDEMPOTENCY_KEY_REUSED',
+      `The upload ${id} had this Idempotency-Key, with another file or other options. Use a new key.`,
+    );
+  }
+  return new Reply({ status: 202, jsonBody: { id, ignoredColumns } });
+}
+
+export async function startActivation(
+  services: BatchServices,
+  sender: Sender & { headers: Headers },
+): Promise<{ id: string }> {
+  const arrival = { identity: identityOf('activation', sender), payload: { bytes: new Uint8Array(), headers: {} } };
+  return { id: (await accept(services, batchFlow, arrival, sender)).id };
+}
+
+/** Each calling system has keys of its own. */
+function identityOf(kind: string, { actor, headers }: Sender & { headers: Headers }): string {
+  return compositeKey(kind, actor.via ?? actor.by, headers.get('idempotency-key') || randomUUID());
+}

@@ -1,0 +1,123 @@
+import { writeFile } from 'node:fs/promises';
+import { type Command, Option } from 'commander';
+import type { Upload, UploadRow } from '../answers.ts';
+import type { Api, Call } from '../api.ts';
+import { type Report, readGivenFile, runs } from '../command.ts';
+import { type FileOptions, fileQuery, formatOf, withFileOptions } from '../file-options.ts';
+import { complain, progress } from '../output.ts';
+import { attempted, poll } from '../waiting.ts';
+import { describeMessage } from './message-lines.ts';
+
+interface Options extends FileOptions {
+  profile?: string;
+  longIds?: string;
+  autoActivate?: boolean;
+  verify?: boolean;
+  lookFirst?: boolean;
+  dryRun?: boolean;
+  report?: string;
+}
+
+const MOST_SHOWN = 50;
+
+export function addBatches(qts: Command): void {
+  const batches = qts.command('batches').description('upload batches to SAP Batch Release Hub');
+  const upload = withFileOptions(
+    batches.command('upload <file>').description('upload a spreadsheet, and report the rows that were rejected'),
+  )
+    .option('--profile <name>', 'the rows of batch-profiles that map its columns')
+    .addOption(new Option('--long-ids <what>', 'what becomes of an id over 10 characters').choices(['reject', 'alias']))
+    .option('--auto-activate', 'straight to the active data')
+    .option('--verify', 'read every record back')
+    .option('--look-first', 'look every key up first, if another tool may have sent it')
+    .option('--dry-run', 'check the rows and send nothing')
+    .option(
+      '--report <file>',
+      'write the rejected and failed rows to this xlsx or CSV file, to correct and upload again',
+    );
+  runs<Options>(
+    upload,
+    'batches upload samples/batches/untidy.xlsx --profile lab --report rejected.xlsx',
+    async (api, [file], options) => {
+      const { profile, longIds, autoActivate, verify, lookFirst, dryRun, report } = options;
+      if (dryRun && report) throw new Error('A dry run writes no report. Leave out one of the two.');
+      const call = {
+        body: await readGivenFile(file),
+        query: { profile, longIds, autoActivate, verify, lookFirst, dryRun, ...fileQuery(options) },
+      };
+      return dryRun ? check(api, call) : send(api, call, report);
+    },
+  );
+
+  runs(batches.command('activate').description('activate all that is staged'), 'batches activate', async (api) => {
+    const message = await attempted(
+      api,
+      (await api.json<{ id: string }>('POST', 'batches/activations')).id,
+      'batches/activations',
+    );
+    return { data: message, ok: message.status === 'done', lines: [describeMessage(message)] };
+  });
+}
+
+function faultLines(rows: readonly Pick<UploadRow, 'errors'>[], ignoredColumns: readonly string[]): string[] {
+  const faults = rows.flatMap(({ errors }) => errors.map(({ message }) => message));
+  return [
+    ...faults.slice(0, MOST_SHOWN),
+    ...(faults.length > MOST_SHOWN ? [`And ${faults.length - MOST_SHOWN} more: --json or --report has them all.`] : []),
+    ...(ignoredColumns.length > 0 ? [`Ignored columns: ${ignoredColumns.join(', ')}.`] : []),
+  ];
+}
+
+async function check(api: Api, call: Call): Promise<Report> {
+  const data = await api.json<{ counts: Record<string, number>; ignoredColumns: string[]; items: UploadRow[] }>(
+    'POST',
+    'batches/uploads',
+    call,
+  );
+  const { total, valid, rejected } = data.counts;
+  return {
+    data,
+    ok: rejected === 0,
+    lines: [
+      ...faultLines(data.items, data.ignoredColumns),
+      `Dry run of ${total} rows: ${valid} valid, ${rejected} rejected.`,
+    ],
+  };
+}
+
+async function send(api: Api, call: Call, report: string | undefined): Promise<Report> {
+  const { id, ignoredColumns } = await api.json<{ id: string; ignoredColumns: string[] }>(
+    'POST',
+    'batches/uploads',
+    call,
+  );
+  const path = `batches/uploads/${id}`;
+  let told: string | undefined;
+  const ask = async (): Promise<Upload> => {
+    const now = await api.json<Upload>('GET', path);
+    progress('Uploading', now.counts.total - now.counts.pending, now.counts.total);
+    if (now.status === 'running' && now.error && now.error.code !== told)
+      complain(`${now.error.message} ${id} goes on trying, even if you stop waiting.`);
+    told = now.error?.code;
+    return now;
+  };
+  const upload = await poll(ask, ({ status }) => status !== 'running');
+  const { total, created, alreadyPresent, rejected, failed } = upload.counts;
+  const rows = rejected > 0 ? await api.list<UploadRow>('GET', `${path}/rows`, { outcome: 'rejected' }) : [];
+  if (report)
+    await writeFile(
+      report,
+      await api.bytes('GET', `${path}/rows`, { query: { outcome: 'rejected,failed', format: formatOf(report) } }),
+    );
+  return {
+    data: { ...upload, ignoredColumns, rejectedRows: rows },
+    ok: upload.status === 'done',
+    lines: [
+      ...faultLines(rows, ignoredColumns),
+      ...(failed > 0
+        ? [`${upload.error?.message ?? 'It was stopped.'} "qts messages replay ${id}" sends the failed rows.`]
+        : []),
+      `${id}: of ${total} rows, ${created} created, ${alreadyPresent} already present, ${rejected} rejected, ${failed} failed.`,
+    ],
+  };
+}
