@@ -7,7 +7,7 @@ import { ascending, keyOf } from '../platform/storage/keys.ts';
 import { removePointers } from '../platform/storage/pointers.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';
 import { type Stored, save } from '../platform/storage/table.ts';
-import { type Batch, batchKeyOf, batchSchema, compareText } from '../rules/index.ts';
+import { type Batch, batchSchema, groupBy } from '../rules/index.ts';
 import { shelfOf } from './claims.ts';
 import type { CheckedRow } from './read-upload.ts';
 
@@ -73,48 +73,31 @@ export class Plan {
   ) {}
 
   async store(rows: readonly CheckedRow[]): Promise<Pick<Outline, 'plan' | 'rows' | 'faultyRows' | 'batches'>> {
-    const byKey = new Map<string, { batch: Batch; repeats: number; first: number; shelf: string; place: number }>();
-    const entries = rows.map(({ batch, number }) => {
-      if (!batch) return undefined;
-      const key = batchKeyOf(batch);
-      const entry = byKey.get(key) ?? { batch, repeats: -1, first: number, shelf: shelfOf(batch), place: 0 };
-      entry.repeats += 1;
-      byKey.set(key, entry);
-      return entry;
-    });
+    const repeats = new Map<Batch, number>();
+    for (const { batch } of rows) if (batch) repeats.set(batch, (repeats.get(batch) ?? -1) + 1);
     // By shelf, so that a portion's claims take few transactions.
-    const toSend = [...byKey.values()].sort((one, other) => compareText(one.shelf, other.shelf));
-    for (const [place, entry] of toSend.entries()) entry.place = place;
+    const toSend = [...groupBy(repeats.keys(), shelfOf).values()].flat();
+    const places = new Map<Batch, number>();
+    for (const batch of toSend) places.set(batch, places.size);
 
     const blobs = this.storage.blobs('batches');
-    const storeRows = (portion: readonly CheckedRow[], index: number): Promise<void> => {
-      const planned = portion.map(({ number, cells, faults }, at) => {
-        const entry = entries[index * PORTION + at];
-        return {
-          number,
-          cells,
-          faults,
-          place: entry?.place ?? null,
-          isRepeat: entry !== undefined && entry.first !== number,
-        };
+    const seen = new Set<Batch>();
+    for (const [index, portion] of batchesOf(rows, PORTION).entries()) {
+      const planned = portion.map(({ number, cells, faults, batch }) => {
+        const isRepeat = batch !== undefined && seen.has(batch);
+        if (batch && repeats.get(batch)) seen.add(batch);
+        return { number, cells, faults, place: (batch && places.get(batch)) ?? null, isRepeat };
       });
-      return blobs.put(rowsFormat, `${this.id}/rows-${index}`, planned);
-    };
-    await pMap(batchesOf(rows, PORTION), storeRows, { concurrency: 4 });
-    await pMap(
-      batchesOf(toSend, PORTION),
-      (portion, index) =>
-        blobs.put(
-          batchesFormat,
-          `${this.id}/batches-${index}`,
-          portion.map(({ batch, repeats }) => ({ batch, repeats })),
-        ),
-      { concurrency: 4 },
-    );
+      await blobs.put(rowsFormat, `${this.id}/rows-${index}`, planned);
+    }
+    for (const [index, portion] of batchesOf(toSend, PORTION).entries()) {
+      const planned = portion.map((batch) => ({ batch, repeats: repeats.get(batch) ?? 0 }));
+      await blobs.put(batchesFormat, `${this.id}/batches-${index}`, planned);
+    }
     return {
       plan: this.id,
       rows: rows.length,
-      faultyRows: entries.filter((entry) => !entry).length,
+      faultyRows: rows.filter(({ batch }) => !batch).length,
       batches: toSend.length,
     };
   }

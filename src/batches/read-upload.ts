@@ -36,6 +36,7 @@ export const readingOptions = sheetOptions.extend({
 
 /** A row of the file: with its batch if it has no faults. */
 export interface CheckedRow extends SheetRow {
+  /** Rows that are the very same share one. */
   batch?: Batch | undefined;
 }
 
@@ -84,20 +85,22 @@ export async function readUpload(
     else row.batch = batch;
   };
   await pMap(rows, check, { concurrency: 16 });
-  rejectRivals(rows);
+  settleRepeats(rows);
   return { rows, ignoredColumns: sheet.ignoredColumns };
 }
 
 /** Of two rows with one key and different values, nobody can say which is right. */
-function rejectRivals(rows: readonly CheckedRow[]): void {
+function settleRepeats(rows: readonly CheckedRow[]): void {
   const firstOfKey = new Map<string, Batch>();
   const disputed = new Set<string>();
-  for (const { batch } of rows) {
+  for (const row of rows) {
+    const { batch } = row;
     if (!batch) continue;
     const key = batchKeyOf(batch);
     const first = firstOfKey.get(key);
     if (!first) firstOfKey.set(key, batch);
-    else if (!isDeepStrictEqual(first, batch)) disputed.add(key);
+    else if (isDeepStrictEqual(first, batch)) row.batch = first;
+    else disputed.add(key);
   }
   if (disputed.size === 0) return;
   for (const [key, twins] of groupBy(rows, ({ batch }) => (batch ? batchKeyOf(batch) : ''))) {

@@ -17,6 +17,7 @@ const SPREADSHEET_ERROR = /^#(N\/A|NV|[A-Z_/0]+[!?]|#+)$/;
 const LOST_DIGITS = new BadCell(
   'The spreadsheet has turned it into a number and dropped digits. Format the column as text, and enter it again',
 );
+const MADE_DECIMAL = new BadCell('Every id of this column has been given a decimal place. Export it again, as text');
 const NOT_A_DATE = new BadCell('Expected a date such as 2027-12-31');
 
 /** A reader for each column. The decimal mark is settled for the whole file, and day and month for each column. */
@@ -40,11 +41,16 @@ export function cellReaders(columns: readonly FoundColumn[], grid: Grid, given: 
     const { kind = 'text' } = column;
     const dates = kind === 'date' || kind === 'moment' ? sightings([column]) : [];
     const readMoment = settle({ option: 'dateOrder', between: ['dmy', 'mdy'], read: momentIn }, dates, given.dateOrder);
+    // One id may end in .0, but a whole column of them has been through a program that took them for numbers.
+    const isMadeDecimal =
+      kind === 'text' &&
+      grid.rows.length > 1 &&
+      grid.rows.every(({ cells }) => /^(\d+\.0)?$/.test(String(cells[column.at] ?? '')));
     return (cell) => {
       if (cell === '') return '';
       if (typeof cell === 'string' && SPREADSHEET_ERROR.test(cell))
         return new BadCell('The cell shows an error. Correct its formula, or calculate and save the workbook');
-      if (kind === 'text') return textOf(cell);
+      if (kind === 'text') return isMadeDecimal ? MADE_DECIMAL : textOf(cell);
       if (kind === 'decimal') return decimalOf(cell, readNumber);
       if (typeof cell === 'string') return isEmptyDate(cell) ? '' : asKind(readMoment(cell), kind);
       return asKind(momentOfSerial(cell.number, grid.from1904 ?? false) ?? momentIn(String(cell.number), 'dmy'), kind);

@@ -115,7 +115,7 @@ function gridSheet(grid: Grid, expected: readonly ExpectedColumn[], options: She
   if (!header) throw unreadable('The file is empty. Send a workbook or CSV file with a header row, or a JSON array.');
   const columns = findColumns(header.cells, expected);
   const isHeaderAgain = (cells: typeof header.cells): boolean =>
-    columns.every(({ at }) => cells[at] === header.cells[at]);
+    columns.every(({ at }) => folded(cells[at] ?? '') === folded(header.cells[at] ?? ''));
   const body = grid.rows.filter(({ number, cells }) => number > header.number && !isHeaderAgain(cells));
   const readers = cellReaders(columns, { ...grid, rows: body }, options);
   // Some writers end every row but the header with a delimiter.
@@ -154,7 +154,7 @@ function gridSheet(grid: Grid, expected: readonly ExpectedColumn[], options: She
 
 /** The row's own faults, and for the columns that they do not cover, those that a schema found. */
 export function allFaults({ faults }: SheetRow, found: readonly Fault[]): CellFault[] {
-  if (faults.some(({ column }) => !column)) return faults;
+  if (found.length === 0 || faults.some(({ column }) => !column)) return faults;
   const more = found.filter(({ path }) => !faults.some(({ column }) => column === path));
   return [...faults, ...more.map(({ path, message }) => ({ column: path, message }))];
 }

@@ -24,7 +24,7 @@ const keyOf = ({ ID, material_ID, plant_ID, sourceModifiedAt }) =>
 const server = express();
 cds.env.requires.auth = { kind: 'dummy' };
 cds.model = model;
-cds.log('error', 'silent');
+for (const logger of ['odata', 'error']) cds.log(logger, 'silent');
 await cds
   .serve('Batches')
   .from(model)

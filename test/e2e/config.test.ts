@@ -1,22 +1,9 @@
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { startApp } from '../support/app.ts';
 import { account, bracket, company, product, quote, setting } from '../support/company.ts';
-import { startStorage } from '../support/storage.ts';
+import { quotingApp } from '../support/quoting-app.ts';
 
-let storage;
-let app;
-beforeAll(async () => {
-  storage = await startStorage();
-  app = await startApp({ storage });
-  await app.configure(company);
-});
-afterEach(() => {
-  storage.fault = undefined;
-});
-afterAll(async () => {
-  await app.stop();
-  await storage.stop();
-});
+const { storage, app } = await quotingApp();
 
 const postCsv = (path, text) => app.post(path, text, { 'content-type': 'text/csv' });
 const writesDuring = async (action) => (await storage.requestsDuring(action)).filter(({ isWrite }) => isWrite);

@@ -1,23 +1,9 @@
 import { Validator } from '@seriousme/openapi-schema-validator';
-import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { startApp } from '../support/app.ts';
-import { account, company, line, priced, quote, quoteOf } from '../support/company.ts';
-import { startStorage } from '../support/storage.ts';
+import { describe, expect, test } from 'vitest';
+import { account, line, priced, quote, quoteOf } from '../support/company.ts';
+import { quotingApp } from '../support/quoting-app.ts';
 
-let storage;
-let app;
-beforeAll(async () => {
-  storage = await startStorage();
-  app = await startApp({ storage });
-  await app.configure(company);
-});
-afterEach(() => {
-  storage.fault = undefined;
-});
-afterAll(async () => {
-  await app.stop();
-  await storage.stop();
-});
+const { storage, app } = await quotingApp();
 
 const validate = (body, headers) => app.post('/api/quotes/validate', body, headers);
 

@@ -1,20 +1,9 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { evaluationSchema, findingSchema } from '../../src/rules/index.ts';
-import { startApp } from '../support/app.ts';
-import { company, FORTY, line, priced, quote, quoteOf } from '../support/company.ts';
-import { startStorage } from '../support/storage.ts';
+import { FORTY, line, priced, quote, quoteOf } from '../support/company.ts';
+import { quotingApp } from '../support/quoting-app.ts';
 
-let storage;
-let app;
-beforeAll(async () => {
-  storage = await startStorage();
-  app = await startApp({ storage });
-  await app.configure(company);
-});
-afterAll(async () => {
-  await app.stop();
-  await storage.stop();
-});
+const { storage, app } = await quotingApp();
 
 async function validate(body) {
   const answer = await app.post('/api/quotes/validate', body);

@@ -50,7 +50,7 @@ test.each([
   ['with other titles, order and padding', ' Full_Name , ID \n Zoë € ,"007"\n,\n\n'],
   ...[';', '\t', '|'].map((delimiter) => [`with ${JSON.stringify(delimiter)}`, CLEAN.replaceAll(',', delimiter)]),
   ['with a sep= line', `sep=~\n${CLEAN.replaceAll(',', '~')}`],
-  ['with titles and a repeated header', `[Export] of "people, by id\n\n${CLEAN}id,fullName\n`],
+  ['with titles and a repeated header', `[Export] of "people, by id\n\n${CLEAN}ID,Full name\n`],
   [
     'as a framed SAP list',
     '01.02.2027  List  1\n-----------\n|id |fullName|\n|----------|\n|007|Zoë €   |\n-----------\n01.02.2027  List  2\n|id |fullName|',
@@ -179,6 +179,11 @@ describe('dates', () => {
       '2017-04-13T12:00:00',
     ]);
   });
+});
+
+test('a column of ids that all end in .0 is at fault, and one such id among others is not', () => {
+  expect(column('text', ['1000.0', '2000.0'])).toEqual(Array(2).fill(expect.stringMatching(/decimal place/)));
+  expect(column('text', ['2.0', '2.1'])).toEqual(['2.0', '2.1']);
 });
 
 test('an id that a spreadsheet has rounded is a fault, and one that merely looks like a number is not', () => {
