@@ -16,7 +16,7 @@ import type { CheckedRow } from './read-upload.ts';
 
 export const PORTION: number = 1000;
 
-const faultsSchema = z.array(z.object({ column: z.string(), message: z.string() }));
+const faultsSchema = z.array(z.object({ column: z.string(), message: z.string(), isUnread: z.boolean().optional() }));
 const plannedRowSchema = z.object({
   number: z.int(),
   cells: z.record(z.string(), z.unknown()),

@@ -4,6 +4,7 @@ import type { Reply } from '../platform/http/route.ts';
 import { type Page, type Positioned, pageQuery, takePage } from '../platform/paging.ts';
 import { Problem } from '../platform/problem.ts';
 import { ascending } from '../platform/storage/keys.ts';
+import { CHECK_MARK } from '../sheets/cells.ts';
 import { type CellFault, describeFault, type SheetRow } from '../sheets/read.ts';
 import { downloadSheet } from '../sheets/write.ts';
 import { type Outline, outlineSchema, Plan, PORTION } from './plan.ts';
@@ -50,6 +51,18 @@ export function errorsOf(
     column: fault.column || null,
     message: describeFault(number, fault, cells[fault.column]),
   }));
+}
+
+/** A fault of the whole row is marked on its id. */
+function withUnreadMarked({ cells, faults }: SheetRow): SheetRow['cells'] {
+  const unread = faults.filter(({ isUnread }) => isUnread).map(({ column }) => column || 'ID');
+  const marked = unread.map((column) => [
+    column,
+    `${CHECK_MARK} ${String(cells[column] ?? '')
+      .replace(CHECK_MARK, '')
+      .trim()}`,
+  ]);
+  return { ...cells, ...Object.fromEntries(marked) };
 }
 
 async function uploadNamed(
@@ -129,7 +142,7 @@ async function* rowsAfter(
     portion++
   ) {
     for (const [at, planned] of (await plan.rows(portion)).entries()) {
-      const { place, isRepeat, number, cells } = planned;
+      const { place, isRepeat, number } = planned;
       const result =
         place === null
           ? { outcome: 'rejected' as const, faults: planned.faults }
@@ -139,7 +152,12 @@ async function* rowsAfter(
         outcome === 'failed'
           ? [{ column: '', message: message.error?.message ?? 'The upload was stopped' }]
           : result?.faults;
-      const row: UploadRow = { row: number, outcome, values: cells, errors: errorsOf(planned, faults ?? []) };
+      const row: UploadRow = {
+        row: number,
+        outcome,
+        values: withUnreadMarked(planned),
+        errors: errorsOf(planned, faults ?? []),
+      };
       const position = ascending(portion * PORTION + at);
       if (position > cursor) yield { row: position, value: keep(row) ? row : undefined };
     }

@@ -1,5 +1,6 @@
 import { batchesOf } from '../platform/batches.ts';
 import { Failure } from '../platform/failure.ts';
+import { jsonOrUndefined } from '../platform/json.ts';
 import type { PeerAnswer } from '../platform/peers.ts';
 import { type Batch, differingFields } from '../rules/index.ts';
 import type { Claims } from './claims.ts';
@@ -54,7 +55,7 @@ export class Sender {
 
   /** `work` answers what is to be done again once the peer has had its pause. */
   private async step(work: () => Promise<Again | undefined>, tries = 1): Promise<void> {
-    const again = await this.throttle.run(async () => {
+    const repeat = await this.throttle.run(async () => {
       try {
         this.isStopped ||= !(await this.options.mayGoOn());
         if (this.isStopped) return undefined;
@@ -69,7 +70,7 @@ export class Sender {
         return undefined;
       }
     });
-    if (again) await this.step(again.work, tries + 1);
+    if (repeat) await this.step(repeat.work, tries + 1);
   }
 
   /** One row's passing fault does not hold up the rest. A lasting one, such as refused credentials, stops them all. */
@@ -87,35 +88,49 @@ export class Sender {
     for (const [at, answer] of answers.entries()) {
       const batch = group[at];
       if (!batch) break;
-      if (answer.ok) results.set(batch, this.options.verify ? await this.readBack(batch) : { outcome: 'created' });
+      if (isCreated(answer))
+        results.set(batch, this.options.verify ? await this.readBack(batch) : { outcome: 'created' });
       else if (REFUSALS.includes(answer.status)) results.set(batch, await this.afterRefusal(batch, answer));
       else unsettled.push(answer);
     }
     const [first] = unsettled.sort((one, other) => Number(one.status === 429) - Number(other.status === 429));
+    if (first?.ok)
+      throw new Failure(
+        'BRH_ANSWER_UNREADABLE',
+        `Batch Release Hub answered ${first.status}, but not with the record. Check BRH_URL.`,
+        { isPassing: true },
+      );
     if (first && first.status !== 429) throw hub.failureOf(first);
     if (answers.length < group.length) {
       throw new Failure('BRH_UNAVAILABLE', 'Batch Release Hub answered only part of a $batch.', { isPassing: true });
     }
     if (!first) return undefined;
-    const failure = hub.failureOf(first);
     const turnedAway = group.filter((batch) => !results.has(batch));
-    return {
-      failure,
-      seconds: failure.particulars.retryAfterSeconds ?? 1,
-      work: () => this.create(turnedAway, results),
-    };
+    return again(hub.failureOf(first), () => this.create(turnedAway, results));
   }
 
   private async createIfAbsent(batch: Batch, results: Map<Batch, Result>): Promise<Again | undefined> {
     // Read before looking: if its holder sends it after our look, it has moved the claim, and we cannot take that over.
     const claim = await this.claims.of(batch);
-    let stored = await this.tenant.find(batch);
-    if (!stored) {
-      if (!(await claim.takeOver())) return undefined;
+    let stored: Record<string, unknown> | undefined;
+    try {
+      stored = await this.tenant.find(batch);
+      // It is up, so rows that fail each time must not keep those behind them from being tried.
+      this.failuresInARow = 0;
+      if (!stored && !(await claim.takeOver())) return undefined;
       // Another upload may have sent it, and ended, between our look and now.
-      stored = claim.isOurs ? undefined : await this.tenant.find(batch);
-      if (!stored) return this.create([batch], results);
+      if (!stored && !claim.isOurs) stored = await this.tenant.find(batch);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      if (error.particulars.status === 429) return again(error, () => this.createIfAbsent(batch, results));
+      if (error.particulars.status !== 400) throw error;
+      results.set(
+        batch,
+        rejected(`It was not sent, since its key cannot be looked up. ${error.message.slice(0, 300)}`),
+      );
+      return undefined;
     }
+    if (!stored) return this.create([batch], results);
     results.set(batch, compared(batch, stored, claim.isOurs ? 'created' : 'alreadyPresent'));
     return undefined;
   }
@@ -124,12 +139,12 @@ export class Sender {
     await this.options.mayGoOn();
     // A key that made the post fail may make the look-up fail too, and the refusal then stands.
     const stored = await this.tenant.find(batch).catch((error: unknown) => {
-      if (error instanceof Failure && error.code === 'BRH_REFUSED') return undefined;
+      if (error instanceof Failure && error.particulars.status === 400) return undefined;
       throw error;
     });
     if (stored) return compared(batch, stored, 'alreadyPresent');
     const message = `Batch Release Hub refused it: "${this.tenant.hub.wordsOf(answer).slice(0, 300)}". Correct that`;
-    return { outcome: 'rejected', faults: [{ column: '', message }] };
+    return rejected(message);
   }
 
   private async readBack(batch: Batch): Promise<Result> {
@@ -147,9 +162,22 @@ interface Again {
   work(): Promise<Again | undefined>;
 }
 
+function again(failure: Failure, work: Again['work']): Again {
+  return { failure, seconds: failure.particulars.retryAfterSeconds ?? 1, work };
+}
+
+/** A proxy's sign-in page is a 200 too. */
+function isCreated({ status, text }: PeerAnswer): boolean {
+  return status === 201 || status === 204 || (status === 200 && 'ID' in Object(jsonOrUndefined(text)));
+}
+
+function rejected(message: string): Result {
+  return { outcome: 'rejected', faults: [{ column: '', message }] };
+}
+
 function compared(batch: Batch, stored: Record<string, unknown>, ifSame: Result['outcome']): Result {
   const differing = differingFields(batch, stored);
   if (differing.length === 0) return { outcome: ifSame };
   const message = `Batch Release Hub has this key with other values: ${differing.join(', ').slice(0, 300)}. To change it, give the row a later sourceModifiedAt`;
-  return { outcome: 'rejected', faults: [{ column: '', message }] };
+  return rejected(message);
 }

@@ -3,6 +3,8 @@ interface Particulars {
   isPassing?: boolean;
   /** Whether it is certain that the peer did not act. */
   wasTurnedAway?: boolean;
+  /** The status that the peer answered with. */
+  status?: number;
   retryAfterSeconds?: number | undefined;
   /** Give up sooner than the ledger would. */
   mostAttempts?: number;

@@ -45,3 +45,12 @@ export function elementsOf(bytes: Uint8Array): Buffer[] | undefined {
   }
   return elements.slice(0, array.length);
 }
+
+export function depthOf(text: string): number {
+  let [depth, deepest] = [0, 0];
+  for (const [token] of text.matchAll(STRING_OR_PUNCTUATION)) {
+    if (token === '[' || token === '{') deepest = Math.max(deepest, ++depth);
+    if (token === ']' || token === '}') depth -= 1;
+  }
+  return deepest;
+}

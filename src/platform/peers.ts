@@ -59,7 +59,12 @@ export function failureOf(
   if (status === 408 || status === 429 || status >= 500) {
     const retryAfterSeconds = secondsToWait(headers.get('retry-after'));
     const message = `${said} Check that it is up.`;
-    return new Failure(`${peer.code}_UNAVAILABLE`, message, { isPassing: true, wasTurnedAway, retryAfterSeconds });
+    return new Failure(`${peer.code}_UNAVAILABLE`, message, {
+      isPassing: true,
+      wasTurnedAway,
+      status,
+      retryAfterSeconds,
+    });
   }
   if (status === 401 || status === 403) {
     return new Failure(`${peer.code}_UNAUTHORIZED`, `${said} Correct our credentials or rights there, then replay.`, {
@@ -67,7 +72,7 @@ export function failureOf(
     });
   }
   const remedy = status < 400 ? 'Redirects are not followed: correct its URL' : 'Correct what it names';
-  return new Failure(`${peer.code}_REFUSED`, `${said} ${remedy}, then replay.`, { wasTurnedAway });
+  return new Failure(`${peer.code}_REFUSED`, `${said} ${remedy}, then replay.`, { wasTurnedAway, status });
 }
 
 function secondsToWait(retryAfter: string | null): number | undefined {

@@ -2,7 +2,7 @@ import { type Sighting, settle } from './conventions.ts';
 import { type DateOrder, isEmptyDate, momentIn, momentOfSerial } from './dates.ts';
 import type { Cell, Grid, NumberCell } from './grid.ts';
 import type { ColumnKind, FoundColumn } from './header.ts';
-import { type DecimalMark, numberIn, shownNumber } from './numbers.ts';
+import { type DecimalMark, formattedId, numberIn, shownNumber } from './numbers.ts';
 import { BadCell } from './unreadable.ts';
 
 export interface Conventions {
@@ -12,6 +12,9 @@ export interface Conventions {
 
 /** Answers the value in its plain spelling; '' for an empty cell. */
 export type CellReader = (cell: Cell) => string | BadCell;
+
+/** Put before a value that could not be read when it is written out, so that it cannot come back looking right. */
+export const CHECK_MARK: string = '#CHECK!';
 
 const SPREADSHEET_ERROR = /^#(N\/A|NV|[A-Z_/0]+[!?]|#+)$/;
 const LOST_DIGITS = new BadCell(
@@ -50,18 +53,28 @@ export function cellReaders(columns: readonly FoundColumn[], grid: Grid, given: 
       if (cell === '') return '';
       if (typeof cell === 'string' && SPREADSHEET_ERROR.test(cell))
         return new BadCell('The cell shows an error. Correct its formula, or calculate and save the workbook');
+      if (typeof cell === 'string' && cell.startsWith(CHECK_MARK))
+        return new BadCell(`It could not be read before. Correct it, and take ${CHECK_MARK} off`);
       if (kind === 'text') return isMadeDecimal ? MADE_DECIMAL : textOf(cell);
       if (kind === 'decimal') return decimalOf(cell, readNumber);
-      if (typeof cell === 'string') return isEmptyDate(cell) ? '' : asKind(readMoment(cell), kind);
+      if (typeof cell === 'string')
+        return isEmptyDate(cell)
+          ? ''
+          : asKind(readMoment(given.dateOrder === 'mdy' ? cell.replace(/^(\d\d?)\.(\d\d?)\./, '$1/$2/') : cell), kind);
       return asKind(momentOfSerial(cell.number, grid.from1904 ?? false) ?? momentIn(String(cell.number), 'dmy'), kind);
     };
   });
 }
 
 function textOf(cell: Cell): string | BadCell {
-  if (typeof cell === 'string') return /^\d[.,]\d+E\+\d+$|^\dE\+\d\d$/.test(cell) ? LOST_DIGITS : cell;
+  if (typeof cell === 'string') return /^\d[.,]\d+E\+\d+$|^\dE\+\d\d$/i.test(cell) ? LOST_DIGITS : cell;
   if (cell.shownAs !== 'plain') return shownOtherwise(cell, 'text');
-  return Math.abs(cell.number) >= 1e15 ? LOST_DIGITS : shownNumber(cell.number).padStart(cell.digits, '0');
+  if (Math.abs(cell.number) >= 1e15) return LOST_DIGITS;
+  if (cell.format === undefined) return shownNumber(cell.number);
+  return (
+    formattedId(cell.number, cell.format) ??
+    new BadCell('The cell is a number that is shown in another way. Format it as text, and enter it again')
+  );
 }
 
 function decimalOf(cell: Cell, readNumber: (text: string) => string | undefined): string | BadCell {

@@ -57,7 +57,7 @@ function partsOf(text: string, order: DateOrder): Parts {
   if (named) return [named[2], month(named[1]), named[0]];
   const american = match(/^([a-z]{3,9})\.? (\d\d?),? (\d{4})$/i);
   if (american) return [american[2], month(american[0]), american[1]];
-  const [one, two, year] = match(/^(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)$/) ?? [];
+  const [one, two, year] = match(/^(\d\d?)\/(\d\d?)\/(\d{4}|\d\d)$/) ?? match(/^(\d\d?)-(\d\d?)-(\d{4})$/) ?? [];
   return order === 'dmy' ? [year, two, one] : [year, one, two];
 }
 

@@ -2,9 +2,10 @@
 // another, so that reading takes off exactly what writing put on.
 
 export function withFormulaGuard(text: string): string {
-  return /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+  return /^'*[=+\-@\t\r]|^'+\d/.test(text) ? `'${text}` : text;
 }
 
+/** People keep an id's zeros in the same way, or by writing ="007". */
 export function withoutFormulaGuard(text: string): string {
-  return /^'+[=+\-@\t\r]/.test(text) ? text.slice(1) : text;
+  return /^'+[=+\-@\t\r\d]/.test(text) ? text.slice(1) : text.replace(/^="([^"]*)"$/, '$1');
 }

@@ -2,8 +2,8 @@
 export interface NumberCell {
   number: number;
   shownAs: 'plain' | 'date' | 'percent';
-  /** The least number of digits shown, for a format such as 000000. */
-  digits: number;
+  /** Its number format; undefined if that shows the number as it is. */
+  format: string | undefined;
 }
 
 export type Cell = string | NumberCell;

@@ -27,11 +27,17 @@ export function folded(title: Cell): string {
     : '';
 }
 
+/** Titles with every required column score highest and all alike, so that the first such row is the header. */
 export function headerScore(expected: readonly ExpectedColumn[]): HeaderScore {
-  const wanted = expected.map(({ name, alias = name }) => [folded(name), folded(alias)]);
+  const wanted = expected.map(({ name, alias = name, required }) => ({
+    required,
+    spellings: [folded(name), folded(alias)],
+  }));
   return (titles) => {
     const given = new Set(titles.map(folded));
-    return wanted.filter((spellings) => spellings.some((each) => given.has(each))).length;
+    const absent = wanted.filter(({ spellings }) => !spellings.some((each) => given.has(each)));
+    const found = wanted.length - absent.length;
+    return found > 0 && !absent.some(({ required }) => required) ? Number.POSITIVE_INFINITY : found;
   };
 }
 

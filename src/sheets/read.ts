@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { parseJson } from '../platform/json.ts';
+import { depthOf, parseJson } from '../platform/json.ts';
 import type { Fault } from '../platform/problem.ts';
 import { cellReaders, shown } from './cells.ts';
 import { delimitedGrid } from './delimited.ts';
-import { best, type Grid, type HeaderScore, MOST_ROWS_BEFORE_HEADER } from './grid.ts';
-import { type ExpectedColumn, findColumns, folded, headerScore } from './header.ts';
+import { best, type Cell, type Grid, type HeaderScore, MOST_ROWS_BEFORE_HEADER } from './grid.ts';
+import { type ExpectedColumn, type FoundColumn, findColumns, folded, headerScore } from './header.ts';
 import { decodeText } from './text.ts';
 import { BadCell, tooManyRows, unreadable } from './unreadable.ts';
 import { sheetsOf } from './workbook.ts';
@@ -18,12 +18,15 @@ export const sheetOptions = z.strictObject({
 
 export type SheetOptions = z.output<typeof sheetOptions>;
 
+const DEEPEST_JSON = 20;
 const TOTAL = /^(grand total|total|sum|summe|gesamt):?$/i;
 
 export interface CellFault {
   /** Empty for a fault of the whole row. */
   column: string;
   message: string;
+  /** The value in `cells` may then look right and not be what was meant. */
+  isUnread?: boolean | undefined;
 }
 
 export interface SheetRow {
@@ -72,6 +75,8 @@ export function readSheet(
 
 /** JSON has its own spelling of numbers, so nothing is converted, and an unknown field is left for the caller to refuse. */
 function jsonSheet(text: string, columns: readonly ExpectedColumn[]): Sheet {
+  if (depthOf(text) > DEEPEST_JSON)
+    throw unreadable(`The JSON is nested over ${DEEPEST_JSON} levels deep. Send an array of rows.`);
   const elements = parseJson(Buffer.from(text));
   if (!Array.isArray(elements)) throw unreadable('Send the rows as a JSON array, even if there is only one.');
   const names = new Map(
@@ -111,35 +116,40 @@ function chosenSheet(zip: Uint8Array, score: HeaderScore, mostRows: number, want
 }
 
 function gridSheet(grid: Grid, expected: readonly ExpectedColumn[], options: SheetOptions): Sheet {
-  const header = headerOf(grid, headerScore(expected));
+  const score = headerScore(expected);
+  const header = headerOf(grid, score);
   if (!header) throw unreadable('The file is empty. Send a workbook or CSV file with a header row, or a JSON array.');
   const columns = findColumns(header.cells, expected);
-  const isHeaderAgain = (cells: typeof header.cells): boolean =>
-    columns.every(({ at }) => folded(cells[at] ?? '') === folded(header.cells[at] ?? ''));
-  const body = grid.rows.filter(({ number, cells }) => number > header.number && !isHeaderAgain(cells));
-  const readers = cellReaders(columns, { ...grid, rows: body }, options);
+  const body = grid.rows.filter((row) => row.number > header.number && !isHeaderAgain(row, columns, expected, score));
   // Some writers end every row but the header with a delimiter.
   const width =
     header.cells.length +
     Number(body.length > 1 && body.every(({ cells }) => cells.length === header.cells.length + 1 && !cells.at(-1)));
+  const isShifted = (cells: readonly Cell[]): boolean =>
+    grid.isRagged ? cells.slice(width).some(Boolean) : cells.length !== width;
+  const readers = cellReaders(columns, { ...grid, rows: body.filter(({ cells }) => !isShifted(cells)) }, options);
 
   const rows = body.map(({ number, cells: given }): SheetRow => {
     const row: SheetRow = { number, cells: {}, faults: [] };
     columns.forEach(({ name, at, required }, index) => {
       const value = readers[index]?.(given[at] ?? '');
-      if (value instanceof BadCell) row.faults.push({ column: name, message: value.expected });
+      if (value instanceof BadCell) row.faults.push({ column: name, message: value.expected, isUnread: true });
       if (value !== '' || required) row.cells[name] = value instanceof BadCell ? shown(given[at] ?? '') : value;
     });
     // A stray or missing delimiter moves every later value into the wrong column.
-    if (grid.isRagged ? given.slice(width).some(Boolean) : given.length !== width) {
+    if (isShifted(given)) {
       const remedy =
         given.length > width
           ? 'Remove the extra ones, or put a cell that holds the delimiter in double quotes'
           : 'Add the missing ones';
-      row.faults = [{ column: '', message: `It has ${given.length} cells, and the header has ${width}. ${remedy}` }];
+      row.faults = [
+        { column: '', message: `It has ${given.length} cells, and the header has ${width}. ${remedy}`, isUnread: true },
+      ];
     }
     if (number === body.at(-1)?.number && TOTAL.test(String(given.find(Boolean)))) {
-      row.faults = [{ column: '', message: 'It looks like a total. Remove it or, if it is data, move it up' }];
+      row.faults = [
+        { column: '', message: 'It looks like a total. Remove it or, if it is data, move it up', isUnread: true },
+      ];
     }
     return row;
   });
@@ -150,6 +160,24 @@ function gridSheet(grid: Grid, expected: readonly ExpectedColumn[], options: She
     ),
     absentColumns: expected.map(({ name }) => name).filter((name) => !columns.some((column) => column.name === name)),
   };
+}
+
+/** A header that stands again is passed over. Under one with other columns, the rows would be misread. */
+function isHeaderAgain(
+  { number, cells }: Grid['rows'][number],
+  columns: readonly FoundColumn[],
+  expected: readonly ExpectedColumn[],
+  score: HeaderScore,
+): boolean {
+  const looksLikeTitles = cells
+    .slice(0, columns.length + 2)
+    .every((cell) => typeof cell === 'string' && !/^\d/.test(cell));
+  if (!looksLikeTitles || score(cells) !== Number.POSITIVE_INFINITY) return false;
+  const places = (found: readonly FoundColumn[]): string => found.map(({ name, at }) => `${name} ${at}`).join();
+  if (places(findColumns(cells, expected)) === places(columns)) return true;
+  throw unreadable(
+    `Row ${number} is a second header, with other columns or another order. Send the two parts as two files.`,
+  );
 }
 
 /** The row's own faults, and for the columns that they do not cover, those that a schema found. */

@@ -1,10 +1,11 @@
+import { lazy } from '../platform/lazy.ts';
 import { type Cell, type Grid, MOST_ROWS_BEFORE_HEADER, type NumberCell } from './grid.ts';
 import { tooManyRows, unreadable } from './unreadable.ts';
 import { damaged, WorkbookParts, type XmlReader } from './workbook-parts.ts';
 
 const MOST_COLUMNS = 1000;
 type Style = Omit<NumberCell, 'number'>;
-const PLAIN: Style = { shownAs: 'plain', digits: 0 };
+const PLAIN: Style = { shownAs: 'plain', format: undefined };
 
 /** The sheets of an xlsx, hidden ones marked. Written by us, since no kept library tells how a number is shown. */
 export function sheetsOf(zip: Uint8Array, mostRows: number): { name: string; isHidden: boolean; grid: Grid }[] {
@@ -85,7 +86,9 @@ function styleOf(id: number, format: string | undefined): Style {
     (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 45 && id <= 47) || (id >= 50 && id <= 58);
   if (code === undefined ? isBuiltInDate : /[dmyhs]/i.test(code)) return { ...PLAIN, shownAs: 'date' };
   if (code === undefined ? id === 9 || id === 10 : code.includes('%')) return { ...PLAIN, shownAs: 'percent' };
-  return { ...PLAIN, digits: /^0+$/.test(format ?? '') ? (format?.length ?? 0) : 0 };
+  // The built-in formats for General, 0, #,##0 and text. We know no other by its id, and so cannot show it.
+  const isAsItIs = format === undefined ? [0, 1, 3, 49].includes(id || 0) : /^(general|@|#|0)$/i.test(format);
+  return isAsItIs ? PLAIN : { ...PLAIN, format: format ?? '?' };
 }
 
 function rowReader(
@@ -98,6 +101,7 @@ function rowReader(
   let row = { number: 0, cells: [] as Cell[] };
   let cell: Record<string, string> = {};
   let hasFormula = false;
+  const byNumber = lazy(() => new Map(rows.map((each) => [each.number, each.cells])));
   const endCell = (): void => {
     const text = collector.take();
     const value =
@@ -115,6 +119,7 @@ function rowReader(
     open(name, attributes) {
       if (name === 'row') row = { number: Number(attributes.r ?? row.number + 1), cells: [] };
       if (name === 'c') [cell, hasFormula] = [attributes, false];
+      if (name === 'mergeCell') fillDown(byNumber(), attributes.ref ?? '');
       hasFormula ||= name === 'f';
       collector.open(name, attributes);
     },
@@ -125,6 +130,19 @@ function rowReader(
         throw tooManyRows(mostRows);
     },
   };
+}
+
+/** Cells that are merged downwards hold their value in the first only, and show it in each row. */
+function fillDown(rows: ReadonlyMap<number, Cell[]>, range: string): void {
+  const [, letters = '', first, last] = /^([A-Z]+)(\d+):[A-Z]+(\d+)$/.exec(range) ?? [];
+  const column = columnOf(letters);
+  const value = rows.get(Number(first))?.[column];
+  for (let number = Number(first) + 1; value && number <= Number(last); number++) {
+    const cells = rows.get(number);
+    if (!cells) return;
+    while (cells.length < column) cells.push('');
+    cells[column] = value;
+  }
 }
 
 function cellOf(

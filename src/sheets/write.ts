@@ -23,7 +23,8 @@ export async function writeSheet(
     columns.map(({ name }) => cellOf(name, false)),
     ...rows.map((row) =>
       columns.map(({ name, kind }) => {
-        const text = String(row[name] ?? '');
+        const value = row[name] ?? '';
+        const text = typeof value === 'string' ? value : JSON.stringify(value);
         return cellOf(text, kind === 'decimal' && PLAIN_NUMBER.test(text));
       }),
     ),

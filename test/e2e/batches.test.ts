@@ -230,6 +230,28 @@ test('a 429 pauses the upload, and costs neither a row nor an attempt', async ()
   await expectEachOnce('SLOW', 20);
 });
 
+test('a 429, a refusal or a sign-in page in the middle costs no other row', async () => {
+  await peers.fault({ peer: 'brh', skip: 1, times: 1, status: 400, body: 'Bad key' });
+  await peers.fault({ peer: 'brh', times: 1, status: 429 });
+  const upload = await uploads.run(batchFile('LOOK', 12), 'lookFirst=true');
+  expect([upload.counts, (await messages.get(upload.id)).attempts.length]).toMatchObject([
+    { created: 11, rejected: 1 },
+    1,
+  ]);
+
+  await peers.fault({ peer: 'brh', skip: 1, times: 1, status: 200, body: '<html>Sign in</html>' });
+  await uploads.run(batchFile('PAGE', 3));
+  await expectEachOnce('PAGE', 3);
+});
+
+test('a row with shifted cells does not come back from the report looking right', async () => {
+  const { id } = await uploads.run(`${HEADER}\nS1,M,P,2027-02-14,1,250,KG,A,TEST`);
+  const { bytes } = await app.get(`/api/batches/uploads/${id}/rows?format=csv`);
+  expect((await uploads.post(bytes, 'dryRun=true')).body.items).toMatchObject([
+    { payload: null, errors: [{ message: expect.stringContaining('take #CHECK! off') }] },
+  ]);
+});
+
 test('verify finds a record that was accepted and not kept', async () => {
   expect((await uploads.run(batchFile('READ', 3), 'verify=true')).status).toBe('done');
   await peers.fault({ peer: 'brh', skip: 1, times: 1, status: 201, body: '{}' });

@@ -20,18 +20,18 @@ function column(kind, texts, options) {
 const valuesOf = ({ rows }) => rows.map(({ cells, faults }) => faults[0]?.message ?? cells.value);
 
 const text = (value) => `<c t="inlineStr"><is><t>${value}</t></is></c>`;
-/** Styles 1 to 4 are a built-in date, six digits, a percentage and a date of its own. */
-function workbook(sheets, { from1904 = false, strings = '' } = {}) {
+/** Styles 1 to 6 are a built-in date, six digits, a percentage, a date of its own, an id with a letter, and 0.00. */
+function workbook(sheets, { from1904 = false, strings = '', merged = '' } = {}) {
   const names = Object.keys(sheets);
   const parts = {
     'xl/workbook.xml': `<workbook><workbookPr date1904="${Number(from1904)}"/><sheets>${names.map((name, at) => `<sheet name="${name}" r:id="r${at}" ${name === 'Old' ? 'state="hidden"' : ''}/>`).join('')}</sheets></workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${names.map((_, at) => `<Relationship Id="r${at}" Target="s${at}.xml"/>`).join('')}</Relationships>`,
     'xl/sharedStrings.xml': `<sst>${strings}</sst>`,
-    'xl/styles.xml': `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="000000"/><numFmt numFmtId="165" formatCode="dd\\.mm\\.yyyy"/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${[0, 14, 164, 9, 165].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`,
+    'xl/styles.xml': `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="000000"/><numFmt numFmtId="165" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="166" formatCode="&quot;B&quot;000\\-00_ ;@"/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${[0, 14, 164, 9, 165, 166, 2].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`,
     ...Object.fromEntries(
       names.map((name, at) => [
         `xl/s${at}.xml`,
-        `<x:worksheet>${sheets[name].map((cells) => `<x:row>${cells}</x:row>`).join('')}</x:worksheet>`,
+        `<x:worksheet>${sheets[name].map((cells) => `<x:row>${cells}</x:row>`).join('')}${merged}</x:worksheet>`,
       ]),
     ),
   };
@@ -59,6 +59,8 @@ test.each([
     'as a tabbed SAP list',
     '02/01/2027  List\r\n\r\n\tid\t\tfullName\tNote\r\n\r\n\t007\t\tZoë €\r\n02/01/2027\t\tList\t2',
   ],
+  ['with the id kept as a formula', CLEAN.replace('007', '="007"')],
+  ['with the id kept by an apostrophe', CLEAN.replace('007', "'007")],
   ['as JSON', '\ufeff [{"id":"007","fullName":"Zoë €"}]'],
   [
     'as the one visible sheet that has the columns',
@@ -78,6 +80,8 @@ test.each([
   ['an old or encrypted workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), /no password/],
   ['two sheets that fit', workbook({ One: PEOPLE, Two: PEOPLE }), /sheet=: "One", "Two"/],
   ['a column twice', 'id,fullName,ID\n1,a,2', /each once/],
+  ['a second header in another order', 'id,fullName\n1,a\nfullName,id\nb,2', /Row 3 is a second header/],
+  ['JSON nested without end', '['.repeat(5000), /levels deep/],
   ['an open quote', 'id,fullName\n1,"a\n2,b', /double quotes/],
   ['one JSON object', '{"id":"1"}', /JSON array/],
   ['too many rows', `id,fullName\n${'1,a\n'.repeat(11)}`, /at most 10 rows/],
@@ -98,6 +102,14 @@ test('rows have the numbers that a spreadsheet shows, and one with a cell too fe
     { number: 5, faults: [{ message: expect.stringMatching(/1 cells, and the header has 2/) }] },
     { number: 6, faults: [{ message: expect.stringMatching(/3 cells/) }] },
   ]);
+});
+
+test('a cell that is merged downwards counts in each of its rows', () => {
+  const file = workbook(
+    { People: [...PEOPLE, text('008')] },
+    { merged: '<mergeCells><mergeCell ref="B2:B3"/></mergeCells>' },
+  );
+  expect(read(file).rows.map(({ cells }) => cells.fullName)).toEqual(['Zoë €', 'Zoë €']);
 });
 
 test('a total under the rows is a fault, not a row', () => {
@@ -129,12 +141,15 @@ describe('numbers', () => {
     ],
   ])('%j are %j', (texts, values) => expect(column('decimal', texts)).toEqual(values));
 
-  test.each([[['1.000']], [['1,000', '12']], [['1.000', '2.5', '3,5']]])('%j is not guessed at', (texts) => {
-    expect(() => column('decimal', texts)).toThrow(/Row 2, value is "1.000".*decimal=point or decimal=comma/);
-  });
+  test.each([[['1.000']], [['1.000', '2.5;shifted']], [['1,000', '12']], [['1.000', '2.5', '3,5']]])(
+    '%j is not guessed at',
+    (texts) => {
+      expect(() => column('decimal', texts)).toThrow(/Row 2, value is "1.000".*decimal=point or decimal=comma/);
+    },
+  );
 
   test('the caller can say, and then a number in the other convention is a fault', () => {
-    expect(column('decimal', ['1.000', '2.5', '9 kg', '-'], { decimal: 'comma' })).toEqual([
+    expect(column('decimal', ['1.000', '2.5', '9 kg', '10³'], { decimal: 'comma' })).toEqual([
       '1000',
       ...Array(3).fill(expect.stringMatching(/Expected a number/)),
     ]);
@@ -159,10 +174,11 @@ describe('dates', () => {
     expect(column('date', ['1/2/2027', '13/2/2027'])[0]).toBe('2027-02-01');
     expect(column('date', ['1/2/2027', '2/13/2027'])[0]).toBe('2027-01-02');
     expect(column('date', ['1/2/2027'], { dateOrder: 'mdy' })).toEqual(['2027-01-02']);
+    expect(column('date', ['1.2.2027'], { dateOrder: 'mdy' })).toEqual(['2027-01-02']);
     expect(() => column('date', ['1/2/2027', '3/3/2027'])).toThrow(/dateOrder=dmy or dateOrder=mdy/);
   });
 
-  test.each(['30.02.2027', '31-Dec-99', '2027', '2027-12-31 24:00', '2027-12-31T23:30:00Z'])(
+  test.each(['30.02.2027', '31-Dec-99', '27-02-14', '2027', '2027-12-31 24:00', '2027-12-31T23:30:00Z'])(
     '%s is no date',
     (given) => {
       expect(column('date', [given])[0]).toMatch(/Expected a date/);
@@ -197,6 +213,9 @@ test('an id that a spreadsheet has rounded is a fault, and one that merely looks
 test.each([
   ['text', '<c s="2"><v>815</v></c>', '000815'],
   ['text', '<c><v>1.2345678901234568E+17</v></c>', /dropped digits/],
+  ['text', '<c s="5"><v>124</v></c>', 'B001-24'],
+  ['text', '<c s="5"><v>1234567</v></c>', 'B12345-67'],
+  ['text', '<c s="6"><v>1.1</v></c>', /Format it as text/],
   ['text', '<c s="1"><v>46752</v></c>', /formatted as a date/],
   ['text', '<c t="s"><v>0</v></c>', 'Rich text_x000D_'],
   ['text', '<c t="e"><v>#REF!</v></c>', /shows an error/],

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { compositeKey } from '../grouping.ts';
-import { identifier, LONGEST_IDENTIFIER, optionalIdentifier, optionalText, text, unsignedDecimal } from '../values.ts';
+import { identifier, optionalIdentifier, optionalText, text, unsignedDecimal } from '../values.ts';
 
 export const LONGEST_BATCH_ID: number = 10;
 const LONGEST_UNIT = 3;
@@ -25,13 +25,17 @@ export const batchProfileSchema = z
 
 export const unitSchema = z.strictObject({ target: z.enum(['brh', 's4']), from: identifier, to: text(LONGEST_UNIT) });
 
+const keyPart = identifier.regex(
+  /^[^\p{Cc}\p{Cs}]*$/u,
+  'Expected no line break, control character or half of a character',
+);
 const MOMENT = 'Required: a date and time such as 2027-03-01T14:30:00Z';
 
 /** A row of the source, after its profile's defaults. */
 export const sourceBatchSchema = z.strictObject({
-  ID: text(LONGEST_IDENTIFIER),
-  material_ID: identifier,
-  plant_ID: identifier,
+  ID: keyPart,
+  material_ID: keyPart,
+  plant_ID: keyPart,
   sourceModifiedAt: z
     .union([z.iso.datetime({ local: true, offset: true }), z.iso.date()], MOMENT)
     .refine(
