@@ -1,12 +1,10 @@
-import type { Attempt, Flow, Outcome } from '../messages/flow.ts';
+import { type Attempt, type Flow, MS_AN_INVOCATION, type Outcome } from '../messages/flow.ts';
 import { Claims } from './claims.ts';
 import { Tenant } from './hub.ts';
 import { type Outline, outlineSchema, Plan, type PlannedBatch, PORTION, type Results } from './plan.ts';
 import { Sender } from './sender.ts';
 import type { BatchServices } from './services.ts';
 
-/** Well within a function's time-out. The rest follows in further invocations. */
-const MS_AN_INVOCATION = 4 * 60_000;
 const RENEW_LEASE_MS = 10_000;
 
 /** A message of this flow is an upload, or with no plan an activation. */

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import type { Actor } from '../platform/auth.ts';
+import type { Actor, Deed } from '../platform/auth.ts';
 import { batchesOf } from '../platform/batches.ts';
 import type { Clock } from '../platform/clock.ts';
 import { unavailable } from '../platform/problem.ts';
@@ -10,7 +10,7 @@ import { MOST_WRITES, remove, save } from '../platform/storage/table.ts';
 import type { Config } from './config.ts';
 import type { ConfigTable, Row } from './definition.ts';
 import { differenceTo, type PlannedChange, type Wanted } from './difference.ts';
-import { type Authorship, type Change, lastChangeSetNumber, recordChangeSet } from './history.ts';
+import { type Change, lastChangeSetNumber, recordChangeSet } from './history.ts';
 import type { RowRecord, StoredTable } from './stored-table.ts';
 import { addToIndex, pointersOf, termsOf } from './term-index.ts';
 
@@ -55,7 +55,7 @@ export async function applyChanges(
 async function writeRound(
   store: StoredTable,
   planned: readonly PlannedChange[],
-  authorship: Authorship,
+  deed: Deed,
   progress: { applied: Change[]; lastNumber: number },
 ): Promise<void> {
   const roundId = randomUUID();
@@ -73,7 +73,7 @@ async function writeRound(
   for (const batch of batchesOf(steps, MOST_WRITES - 1, weight)) {
     const changes = batch.map(({ change }) => change);
     await store.commit([
-      recordChangeSet({ ...authorship, number: progress.lastNumber + 1, changes }),
+      recordChangeSet({ ...deed, number: progress.lastNumber + 1, changes }),
       ...batch.map(({ rowKey, current, next }) =>
         next ? save(store.format, rowKey, next, current?.etag) : remove(rowKey),
       ),

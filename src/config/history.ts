@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { actorSchema } from '../platform/auth.ts';
+import { deedSchema } from '../platform/auth.ts';
 import { type Page, type PageQuery, type Positioned, takePage } from '../platform/paging.ts';
 import { ascending, descending, keyOf } from '../platform/storage/keys.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';
@@ -15,12 +15,10 @@ export const changeSchema = z.object({
   after: rowSchema.nullable(),
 });
 
-const authorshipSchema = actorSchema.extend({ at: z.iso.datetime() });
-export const recordedChangeSchema = changeSchema.extend(authorshipSchema.shape);
-const changeSetSchema = authorshipSchema.extend({ number: z.int(), changes: z.array(changeSchema) });
+export const recordedChangeSchema = changeSchema.extend(deedSchema.shape);
+const changeSetSchema = deedSchema.extend({ number: z.int(), changes: z.array(changeSchema) });
 
 export type Change = z.output<typeof changeSchema>;
-export type Authorship = z.output<typeof authorshipSchema>;
 export type RecordedChange = z.output<typeof recordedChangeSchema>;
 type ChangeSet = z.output<typeof changeSetSchema>;
 

@@ -1,5 +1,8 @@
 import type { Log } from '../platform/log.ts';
 
+/** How long a job works before it answers `waiting`: well within a function's time-out. */
+export const MS_AN_INVOCATION: number = 4 * 60_000;
+
 export interface Payload {
   bytes: Uint8Array;
   headers: Record<string, string>;

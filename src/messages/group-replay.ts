@@ -3,20 +3,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pMap, { pMapIterable } from 'p-map';
 import { z } from 'zod';
 import { actorSchema } from '../platform/auth.ts';
-import { parseJson } from '../platform/json.ts';
 import { type PageQuery, takePage } from '../platform/paging.ts';
 import { Problem } from '../platform/problem.ts';
 import { ascending } from '../platform/storage/keys.ts';
-import { parseRecord, type RecordFormat } from '../platform/storage/records.ts';
+import { fromBytes, type RecordFormat, toBytes } from '../platform/storage/records.ts';
 import { identifier, optionalText } from '../rules/index.ts';
 import { accept, type Sender } from './accept.ts';
-import type { Attempt, Flow, Payload } from './flow.ts';
+import { type Attempt, type Flow, MS_AN_INVOCATION } from './flow.ts';
 import { type LedgerServices, listOfStatus } from './ledger.ts';
 import { codeOf, type MessageRecord, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
 import { replayMessage } from './operator-actions.ts';
-
-/** Well within a function's time-out. The rest follows in further invocations. */
-const MS_AN_INVOCATION = 4 * 60_000;
 
 export const replayRequestSchema = z
   .strictObject({
@@ -72,7 +68,7 @@ export const replayFlow: Flow<LedgerServices> = {
   isJob: true,
   keyOf: async () => null,
   async work(attempt, services) {
-    const plan = planOf(attempt.payload);
+    const plan = fromBytes(planFormat, attempt.payload.bytes);
     let { replayed, refused } = countsOf(attempt.progress);
     const progress = (): Record<string, string> => ({ replayed: String(replayed), refused: String(refused) });
     const due = paced(plan.ids.slice(replayed + refused), plan.perSecond, () => attempt.keepAlive(progress()));
@@ -144,7 +140,7 @@ export async function startReplay(
   const at = services.clock.now().toISOString();
   const ids = request.ids ? [...new Set(request.ids)] : await matchingIds(services, { ...request, status });
   const plan: Plan = { ids, status: request.ids ? null : status, at, perSecond, comment, actor: sender.actor };
-  const bytes = Buffer.from(JSON.stringify({ version: planFormat.version, value: plan }));
+  const bytes = toBytes(planFormat, plan);
   const arrival = { identity: randomUUID(), payload: { bytes, headers: { 'content-type': 'application/json' } } };
   const id = dryRun ? null : (await accept(services, replayFlow, arrival, sender)).id;
   const counts = { total: plan.ids.length, replayed: 0, refused: 0 };
@@ -170,7 +166,7 @@ export async function readReplay(
 ): Promise<Replay> {
   const job = (await ledger.records.get(id))?.value;
   if (job?.flow !== replayFlow.name) throw new Problem(404, 'REPLAY_NOT_FOUND', `There is no group replay ${id}.`);
-  const { ids, perSecond, actor } = planOf(await ledger.payloadOf(job.payloads.at(-1) ?? job.payloads[0]));
+  const { ids, perSecond, actor } = fromBytes(planFormat, (await ledger.payloadOf(job.payloads[0])).bytes);
   const counts = countsOf(job.progress);
   const positions = ids.map((_, at) => ({ row: ascending(at), value: at })).filter(({ row }) => row > cursor);
   const page = await takePage(positions, limit);
@@ -183,11 +179,6 @@ export async function readReplay(
   const status = OPEN.includes(job.status) ? 'running' : job.status === 'done' ? 'done' : 'stopped';
   const items = await pMap(page.items, outcomeAt, { concurrency: 16 });
   return { id, status, ...actor, perSecond, total: ids.length, ...counts, items, next: page.next };
-}
-
-function planOf({ bytes }: Payload): Plan {
-  const { version, value } = Object(parseJson(bytes));
-  return parseRecord(planFormat, version, value);
 }
 
 function countsOf({ replayed = '0', refused = '0' }: Attempt['progress']): { replayed: number; refused: number } {

@@ -26,6 +26,10 @@ export const actorSchema = z.object({
 
 export type Actor = z.output<typeof actorSchema>;
 
+/** Who did something, and when. */
+export const deedSchema = actorSchema.extend({ at: z.iso.datetime() });
+export type Deed = z.output<typeof deedSchema>;
+
 /** Answers who is calling, provided that they hold one of the roles. */
 export type Authorize = (headers: Headers, anyOf: readonly Role[]) => Promise<Actor>;
 

@@ -1,9 +1,10 @@
+import type { Deed } from '../platform/auth.ts';
 import { Problem } from '../platform/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import { type Move, statusAfter } from '../rules/index.ts';
 import { changeQuote } from './change-quote.ts';
 import { assertAllowed, isMadeAlready } from './guards.ts';
-import type { Deed, QuoteRecord } from './records.ts';
+import type { QuoteRecord } from './records.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
 import { evaluateAtTodaysPrices } from './validate.ts';
 

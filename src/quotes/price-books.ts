@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
+import { deedSchema } from '../platform/auth.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';
 import { save } from '../platform/storage/table.ts';
 import { PriceBook, type Quote } from '../rules/index.ts';
-import { deedSchema } from './records.ts';
 
 const TABLE = 'priceBooks';
 const MOST_LINES_CACHED = 200_000;

@@ -1,8 +1,6 @@
 import { z } from 'zod';
-import { actorSchema } from '../platform/auth.ts';
+import { type Deed, deedSchema } from '../platform/auth.ts';
 import { evaluationSchema, quoteApprovalSchema, quoteSchema, quoteStatusSchema } from '../rules/index.ts';
-
-export const deedSchema = actorSchema.extend({ at: z.iso.datetime() });
 
 const actionSchema = z.enum([
   'create',
@@ -52,8 +50,6 @@ export const quoteRecordSchema = quoteSummarySchema.extend({
 /** Every line has its id and its final consignee. The evaluation is the one fixed at submission. */
 export const quoteContentSchema = z.object({ quote: quoteSchema, evaluation: evaluationSchema.nullable() });
 
-/** Who did something, and when. */
-export type Deed = z.output<typeof deedSchema>;
 export type HistoryEntry = z.output<typeof historyEntrySchema>;
 export type QuoteSummary = z.output<typeof quoteSummarySchema>;
 export type QuoteRecord = z.output<typeof quoteRecordSchema>;

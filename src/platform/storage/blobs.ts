@@ -1,6 +1,6 @@
 import type { ContainerClient } from '@azure/storage-blob';
 import { creatingIfMissing, inTime, statusOf, storageFault } from './faults.ts';
-import { parseRecord, type RecordFormat } from './records.ts';
+import { fromBytes, type RecordFormat, toBytes } from './records.ts';
 
 /** One blob container, made on its first write. A name is written once, before the row that refers to it. */
 export class Blobs {
@@ -31,11 +31,10 @@ export class Blobs {
   }
 
   put<Value>(format: RecordFormat<Value>, name: string, value: Value): Promise<void> {
-    return this.putBytes(name, Buffer.from(JSON.stringify({ version: format.version, value })));
+    return this.putBytes(name, toBytes(format, value));
   }
 
   async get<Value>(format: RecordFormat<Value>, name: string): Promise<Value> {
-    const { version, value } = JSON.parse((await this.getBytes(name)).toString());
-    return parseRecord(format, version, value);
+    return fromBytes(format, await this.getBytes(name));
   }
 }

@@ -38,7 +38,17 @@ export function fromProperties<Value>(format: RecordFormat<Value>, properties: R
   return parseRecord(format, properties.version, JSON.parse(gunzipSync(packed).toString()));
 }
 
-export function parseRecord<Value>(format: RecordFormat<Value>, version: unknown, value: unknown): Value {
+/** A record with its format version, for a blob or a payload. */
+export function toBytes<Value>(format: RecordFormat<Value>, value: Value): Buffer {
+  return Buffer.from(JSON.stringify({ version: format.version, value }));
+}
+
+export function fromBytes<Value>(format: RecordFormat<Value>, bytes: Uint8Array): Value {
+  const { version, value } = JSON.parse(new TextDecoder().decode(bytes));
+  return parseRecord(format, version, value);
+}
+
+function parseRecord<Value>(format: RecordFormat<Value>, version: unknown, value: unknown): Value {
   if (version !== format.version) {
     throw new Error(`A stored ${format.name} has format version ${version}; this release reads ${format.version}`);
   }
