@@ -1,6 +1,6 @@
 import { searchRows } from '../src/config/browse.ts';
 import { accounts } from '../src/config/tables.ts';
-import { pageQuery, pageSchema } from '../src/platform/paging.ts';
+import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { accountSchema, text } from '../src/rules/index.ts';
 import { type AppRoute, route } from './route.ts';
 

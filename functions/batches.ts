@@ -12,7 +12,7 @@ import { dryRunSchema, receiptSchema, startActivation, startUpload, uploadQuery 
 import { JOB_HEADERS } from '../src/messages/jobs.ts';
 import { messageSchema } from '../src/messages/message.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
-import { pageSchema } from '../src/platform/paging.ts';
+import { pageSchema } from '../src/platform/http/paging.ts';
 import { identifier, sourceBatchSchema } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';

@@ -1,4 +1,4 @@
-import { pageSchema } from '../src/platform/paging.ts';
+import { pageSchema } from '../src/platform/http/paging.ts';
 import { classifyRecords, recordsBody } from '../src/quotes/classify.ts';
 import { classificationSchema } from '../src/rules/index.ts';
 import { type AppRoute, route } from './route.ts';

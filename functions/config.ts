@@ -10,8 +10,8 @@ import {
 import { listHistory, recordedChangeSchema, rowSchema } from '../src/config/history.ts';
 import { deleteRow, importFile, outcomeSchema } from '../src/config/maintain.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
+import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { dryRunFlag } from '../src/platform/http/route.ts';
-import { pageQuery, pageSchema } from '../src/platform/paging.ts';
 import { sheetOptions } from '../src/sheets/read.ts';
 import { formatOption, SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';

@@ -3,7 +3,7 @@ import { acceptEvents, allowOrigin } from '../src/deliveries/intake.ts';
 import { readRouting } from '../src/deliveries/routing.ts';
 import { listTransmissions, transmissionQuery, transmissionSchema } from '../src/deliveries/transmissions.ts';
 import { jsonBody, rawBody } from '../src/platform/http/bodies.ts';
-import { pageSchema } from '../src/platform/paging.ts';
+import { pageSchema } from '../src/platform/http/paging.ts';
 import { occurrenceSchema, relevanceOf, relevanceSchema } from '../src/rules/index.ts';
 import { type AppRoute, route } from './route.ts';
 

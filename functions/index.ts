@@ -1,8 +1,8 @@
 import { registerFlows } from '../src/messages/register.ts';
-import { hostTime } from '../src/platform/clock.ts';
 import { registerRoutes } from '../src/platform/http/register.ts';
-import { parseSettings } from '../src/platform/settings.ts';
-import { registerTimers } from '../src/platform/timers.ts';
+import { parseSettings } from '../src/platform/settings/settings.ts';
+import { hostTime } from '../src/platform/time/clock.ts';
+import { registerTimers } from '../src/platform/time/timers.ts';
 import { wire } from '../src/wiring.ts';
 import { accountsRoute } from './accounts.ts';
 import { batchRoutes } from './batches.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import manifest from '../package.json' with { type: 'json' };
 import { openApiDocument } from '../src/platform/http/openapi.ts';
-import { lazy } from '../src/platform/lazy.ts';
+import { lazy } from '../src/platform/scheduling/lazy.ts';
 import { type AppRoute, route } from './route.ts';
 
 /** The routes, and one more that describes them all. */

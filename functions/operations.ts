@@ -5,7 +5,7 @@ import { deliveryChecks } from '../src/deliveries/checks.ts';
 import { ledgerChecks } from '../src/messages/checks.ts';
 import { flowSummarySchema, summarize } from '../src/messages/summary.ts';
 import { salesOrderCheck } from '../src/orders/checks.ts';
-import { checkResultSchema, runChecks, settingsCheck } from '../src/platform/checks.ts';
+import { checkResultSchema, runChecks, settingsCheck } from '../src/platform/telemetry/diagnostics.ts';
 import { listSweeps, sweepSchema } from '../src/quotes/sweep-store.ts';
 import { FLOWS } from './flows.ts';
 import { type AppRoute, route } from './route.ts';

@@ -3,8 +3,8 @@ import { acceptOrder, orderPreviewSchema, previewOrder } from '../src/orders/int
 import { getOrder, listOrders, orderQuery, orderSchema } from '../src/orders/reading.ts';
 import { LARGEST_XML_MB } from '../src/orders/xml.ts';
 import { rawBody } from '../src/platform/http/bodies.ts';
+import { pageSchema } from '../src/platform/http/paging.ts';
 import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
-import { pageSchema } from '../src/platform/paging.ts';
 import { identifier } from '../src/rules/index.ts';
 import { type AppRoute, route } from './route.ts';
 

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { JOB_HEADERS } from '../src/messages/jobs.ts';
-import { SOME_UNITS_READER } from '../src/platform/auth.ts';
+import { SOME_UNITS_READER } from '../src/platform/http/auth.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
-import { pageQuery, pageSchema } from '../src/platform/paging.ts';
+import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { compare, comparisonSchema, simulate, simulationQuery, simulationSchema } from '../src/pricing/comparison.ts';
 import { guidanceQuery, guidanceSchema, readGuidance } from '../src/pricing/guidance.ts';
 import {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Role } from '../src/platform/auth.ts';
+import type { Role } from '../src/platform/http/auth.ts';
 import { jsonBody } from '../src/platform/http/bodies.ts';
 import { activateQuote } from '../src/quotes/activation.ts';
 import { type ApprovalMove, makeMove } from '../src/quotes/approval-moves.ts';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { pageQuery, pageSchema } from '../src/platform/paging.ts';
+import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { saveDraft } from '../src/quotes/drafts.ts';
 import { listApprovals, listQuotes, quoteViewSchema, showQuote } from '../src/quotes/reading.ts';
 import { historyEntrySchema, quoteSummarySchema } from '../src/quotes/records.ts';

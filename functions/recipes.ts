@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { JOB_HEADERS } from '../src/messages/jobs.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
-import { pageQuery, pageSchema } from '../src/platform/paging.ts';
+import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import {
   conversionQuery,
   conversionSchema,

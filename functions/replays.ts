@@ -3,8 +3,8 @@ import { readReplay, replayRequestSchema, replaySchema, startReplay } from '../s
 import { messageSchema } from '../src/messages/message.ts';
 import { discardMessage, replayCorrected, replayMessage } from '../src/messages/operator-actions.ts';
 import { isBlank, jsonBody, rawBody } from '../src/platform/http/bodies.ts';
+import { pageQuery } from '../src/platform/http/paging.ts';
 import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
-import { pageQuery } from '../src/platform/paging.ts';
 import { identifier, optionalText, text } from '../src/rules/index.ts';
 import { FLOWS } from './flows.ts';
 import { type AppRoute, route } from './route.ts';

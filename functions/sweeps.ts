@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { dryRunFlag } from '../src/platform/http/route.ts';
-import { pageQuery, pageSchema } from '../src/platform/paging.ts';
-import type { Timer } from '../src/platform/timers.ts';
+import type { Timer } from '../src/platform/time/timers.ts';
 import { previewSchema, previewSweep } from '../src/quotes/expiry.ts';
 import { continueSweeps, startSweep } from '../src/quotes/sweep.ts';
 import { listSweeps, readSweep, sweepSchema } from '../src/quotes/sweep-store.ts';

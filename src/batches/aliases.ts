@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import * as z from 'zod';
-import type { Page } from '../platform/paging.ts';
+import type { Page } from '../platform/http/paging.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import { keyOf } from '../platform/storage/keys.ts';

@@ -1,4 +1,4 @@
-import { type Check, passed, someOf } from '../platform/checks.ts';
+import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { batchFieldSchema } from '../rules/index.ts';
 import { Tenant } from './hub.ts';
 import type { BatchServices } from './services.ts';

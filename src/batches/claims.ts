@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
 import { after } from '../messages/message.ts';
-import { batchesOf } from '../platform/batches.ts';
-import { TIMEOUTS_TO_LAND } from '../platform/peers.ts';
+import { TIMEOUTS_TO_LAND } from '../platform/peers/call.ts';
+import { chunksOf } from '../platform/scheduling/chunks.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';
@@ -54,7 +54,7 @@ export class Claims {
       return group.length > 1 ? (await pMap(group, (batch) => claim([batch], shelf), { concurrency: 4 })).flat() : [];
     };
     const groups = [...groupBy(batches, shelfOf)].flatMap(([shelf, all]) =>
-      batchesOf(all, MOST_WRITES).map((group) => ({ shelf, group })),
+      chunksOf(all, MOST_WRITES).map((group) => ({ shelf, group })),
     );
     return new Set((await pMap(groups, ({ shelf, group }) => claim(group, shelf), { concurrency: 4 })).flat());
   }

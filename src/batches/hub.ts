@@ -1,7 +1,7 @@
-import { Failure } from '../platform/failure.ts';
-import { jsonOrUndefined } from '../platform/json.ts';
-import type { PeerAnswer } from '../platform/peers.ts';
-import type { Settings } from '../platform/settings.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
+import type { PeerAnswer } from '../platform/peers/call.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import type { Settings } from '../platform/settings/settings.ts';
 import type { Batch } from '../rules/index.ts';
 import { oauthCredentials } from '../sap/credentials.ts';
 import { type V4Model, v4ModelOf } from '../sap/metadata.ts';

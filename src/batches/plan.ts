@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { batchesOf } from '../platform/batches.ts';
+import { chunksOf } from '../platform/scheduling/chunks.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
 import { removePointers } from '../platform/storage/pointers.ts';
@@ -82,7 +82,7 @@ export class Plan {
 
     const blobs = this.storage.blobs('batches');
     const seen = new Set<Batch>();
-    for (const [index, portion] of batchesOf(rows, PORTION).entries()) {
+    for (const [index, portion] of chunksOf(rows, PORTION).entries()) {
       const planned = portion.map(({ number, cells, faults, batch }) => {
         const isRepeat = batch !== undefined && seen.has(batch);
         if (batch && repeats.get(batch)) seen.add(batch);
@@ -90,7 +90,7 @@ export class Plan {
       });
       await blobs.put(rowsFormat, `${this.id}/rows-${index}`, planned);
     }
-    for (const [index, portion] of batchesOf(toSend, PORTION).entries()) {
+    for (const [index, portion] of chunksOf(toSend, PORTION).entries()) {
       const planned = portion.map((batch) => ({ batch, repeats: repeats.get(batch) ?? 0 }));
       await blobs.put(batchesFormat, `${this.id}/batches-${index}`, planned);
     }

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import * as z from 'zod';
 import { batchProfiles, units } from '../config/tables.ts';
-import { faultsOf, Problem } from '../platform/problem.ts';
+import { faultsOf, Problem } from '../platform/http/problem.ts';
 import {
   type Batch,
   type BatchField,

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { type Message, type MessageRecord, messageSchema, OPEN } from '../messages/message.ts';
+import { type Page, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { type Page, type Positioned, pageQuery, takePage } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
 import { ascending } from '../platform/storage/keys.ts';
 import { CHECK_MARK } from '../sheets/cells.ts';
 import { describeFault } from '../sheets/read.ts';

@@ -1,7 +1,7 @@
-import { batchesOf } from '../platform/batches.ts';
-import { Failure } from '../platform/failure.ts';
-import { jsonOrUndefined } from '../platform/json.ts';
-import { mayStillLand, type PeerAnswer } from '../platform/peers.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
+import { mayStillLand, type PeerAnswer } from '../platform/peers/call.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import { chunksOf } from '../platform/scheduling/chunks.ts';
 import { type Batch, differingFields } from '../rules/index.ts';
 import type { Claims } from './claims.ts';
 import type { Tenant } from './hub.ts';
@@ -47,7 +47,7 @@ export class Sender {
     const open = batches.filter((batch) => !results.has(batch));
     const isNew = this.options.lookFirst ? new Set<Batch>() : await this.claims.claimNew(open);
     await Promise.all([
-      ...batchesOf(isNew, this.options.batchSize).map((group) => this.step(() => this.create(group, results))),
+      ...chunksOf(isNew, this.options.batchSize).map((group) => this.step(() => this.create(group, results))),
       ...open.filter((batch) => !isNew.has(batch)).map((batch) => this.step(() => this.createIfAbsent(batch, results))),
     ]);
     return results;

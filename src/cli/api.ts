@@ -1,8 +1,8 @@
-import { jsonOrUndefined } from '../platform/json.ts';
-import { lazy } from '../platform/lazy.ts';
-import type { Page } from '../platform/paging.ts';
-import { problemSchema } from '../platform/problem.ts';
-import { isHttpsOrLoopback, isLoopback } from '../platform/urls.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
+import type { Page } from '../platform/http/paging.ts';
+import { problemSchema } from '../platform/http/problem.ts';
+import { isHttpsOrLoopback, isLoopback } from '../platform/peers/urls.ts';
+import { lazy } from '../platform/scheduling/lazy.ts';
 import { azureCliToken, localTokenPath } from './token.ts';
 
 export interface Connection {

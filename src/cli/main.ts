@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander';
-import { messageOf } from '../platform/problem.ts';
+import { messageOf } from '../platform/http/problem.ts';
 import { Refused } from './api.ts';
 import { addBatches } from './commands/batches.ts';
 import { addConfig } from './commands/config.ts';

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import type { Actor, Deed } from '../platform/auth.ts';
-import { batchesOf } from '../platform/batches.ts';
-import type { Clock } from '../platform/clock.ts';
-import { unavailable } from '../platform/problem.ts';
+import type { Actor, Deed } from '../platform/http/auth.ts';
+import { unavailable } from '../platform/http/problem.ts';
+import { chunksOf } from '../platform/scheduling/chunks.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import { removePointers } from '../platform/storage/pointers.ts';
 import { MOST_WRITES, remove, save } from '../platform/storage/table.ts';
+import type { Clock } from '../platform/time/clock.ts';
 import type { Config } from './config.ts';
 import type { ConfigTable, Row } from './definition.ts';
 import { differenceTo, type PlannedChange, type Wanted } from './difference.ts';
@@ -40,7 +40,7 @@ export async function applyChanges(
     const planned = await differenceTo(store, wanted, replace);
     if (planned.length === 0) return;
     await config.change(table, async () => {
-      for (const round of batchesOf(planned, CHANGES_A_ROUND)) {
+      for (const round of chunksOf(planned, CHANGES_A_ROUND)) {
         if (performance.now() > deadline) {
           const detail = `Time ran out after ${applied.length} changes. Send the same import again: it goes on from there.`;
           throw unavailable('IMPORT_INCOMPLETE', detail);
@@ -70,7 +70,7 @@ async function writeRound(
     of: ({ change }: PlannedChange) => Buffer.byteLength(JSON.stringify(change)),
     most: CHANGE_SET_BYTES,
   };
-  for (const batch of batchesOf(steps, MOST_WRITES - 1, weight)) {
+  for (const batch of chunksOf(steps, MOST_WRITES - 1, weight)) {
     const changes = batch.map(({ change }) => change);
     await store.commit([
       recordChangeSet({ ...deed, number: progress.lastNumber + 1, changes }),

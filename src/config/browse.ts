@@ -1,7 +1,7 @@
 import * as z from 'zod';
+import { type Page, type PageQuery, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { type Page, type PageQuery, type Positioned, pageQuery, takePage } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
 import { keyStartingWith } from '../platform/storage/keys.ts';
 import { text } from '../rules/index.ts';
 import { downloadSheet, type SheetFormat } from '../sheets/write.ts';

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
-import { type Check, passed, someOf } from '../platform/checks.ts';
-import { takePage } from '../platform/paging.ts';
+import { takePage } from '../platform/http/paging.ts';
+import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import type { Config } from './config.ts';
 import { type ConfigTable, keyValuesOf, type Row } from './definition.ts';
 import { ediSalesAreas, ediSenders } from './order-tables.ts';

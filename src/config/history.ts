@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { deedSchema } from '../platform/auth.ts';
-import { type Page, type PageQuery, type Positioned, takePage } from '../platform/paging.ts';
+import { deedSchema } from '../platform/http/auth.ts';
+import { type Page, type PageQuery, type Positioned, takePage } from '../platform/http/paging.ts';
 import { ascending, descending, keyOf } from '../platform/storage/keys.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';
 import { save, type Write } from '../platform/storage/table.ts';

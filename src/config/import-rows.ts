@@ -1,4 +1,4 @@
-import { type Fault, faultsOf, Problem } from '../platform/problem.ts';
+import { type Fault, faultsOf, Problem } from '../platform/http/problem.ts';
 import { compositeKey } from '../rules/index.ts';
 import { allFaults, describeFault, readSheet, type SheetOptions } from '../sheets/read.ts';
 import type { CellFault, Sheet, SheetRow } from '../sheets/sheet.ts';

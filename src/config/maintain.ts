@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { Actor } from '../platform/auth.ts';
+import type { Actor } from '../platform/http/auth.ts';
 import { parseInput } from '../platform/http/bodies.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { SheetOptions } from '../sheets/read.ts';
 import { applyChanges, type ConfigServices } from './apply.ts';
 import { type ConfigTable, keyValuesOf, type Row } from './definition.ts';

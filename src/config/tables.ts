@@ -1,4 +1,4 @@
-import { isHttpsOrLoopback } from '../platform/urls.ts';
+import { isHttpsOrLoopback } from '../platform/peers/urls.ts';
 import {
   type Account,
   type Approver,

@@ -1,6 +1,6 @@
 import pMap, { pMapIterable } from 'p-map';
 import * as z from 'zod';
-import type { Positioned } from '../platform/paging.ts';
+import type { Positioned } from '../platform/http/paging.ts';
 import { keyOf, keyStartingWith } from '../platform/storage/keys.ts';
 import { addPointers, type Pointer } from '../platform/storage/pointers.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';

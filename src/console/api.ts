@@ -1,4 +1,4 @@
-import type { Page } from '../platform/paging.ts';
+import type { Page } from '../platform/http/paging.ts';
 import { accessToken } from './session.ts';
 
 export type Query = Record<string, string | number | boolean | null | undefined>;

@@ -1,5 +1,5 @@
 import { deliveryEvents, warehouses } from '../config/tables.ts';
-import { type Check, passed, someOf } from '../platform/checks.ts';
+import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { type DeliveryApi, deliveryService } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
 import { unreadable } from '../sap/odata-v2.ts';

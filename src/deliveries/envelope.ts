@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Payload } from '../messages/flow.ts';
-import { jsonOrUndefined } from '../platform/json.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
 
 /** An event, whichever format it came in. */
 export interface Envelope {

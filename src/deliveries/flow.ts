@@ -1,7 +1,7 @@
 import type { ConfigReader } from '../config/config.ts';
 import { eventTypes } from '../config/tables.ts';
 import type { Flow, Outcome, Payload } from '../messages/flow.ts';
-import { Failure } from '../platform/failure.ts';
+import { Failure } from '../platform/peers/failure.ts';
 import {
   DELETED,
   type DeliveryNotice,

@@ -1,9 +1,9 @@
 import pMap from 'p-map';
 import { accept, type Receipt, type Sender } from '../messages/accept.ts';
 import type { Payload } from '../messages/flow.ts';
+import { elementsOf } from '../platform/http/json.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { Reply } from '../platform/http/route.ts';
-import { elementsOf } from '../platform/json.ts';
-import { Problem } from '../platform/problem.ts';
 import { compositeKey } from '../rules/index.ts';
 import { envelopeOf } from './envelope.ts';
 import { deliveryFlow } from './flow.ts';

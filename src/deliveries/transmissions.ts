@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import type { Clock } from '../platform/clock.ts';
-import { type Page, pageQuery, takePage } from '../platform/paging.ts';
-import { newestFirstWithin, periodFields } from '../platform/periods.ts';
+import { type Page, pageQuery, takePage } from '../platform/http/paging.ts';
+import { newestFirstWithin, periodFields } from '../platform/http/periods.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { IndexedRecords } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
+import type { Clock } from '../platform/time/clock.ts';
 import { documentNumber, identifier } from '../rules/index.ts';
 
 export const transmissionSchema = z

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { ConfigReader } from '../config/config.ts';
 import type { Attempt, Outcome } from '../messages/flow.ts';
-import { Failure } from '../platform/failure.ts';
-import { mayStillLand } from '../platform/peers.ts';
+import { mayStillLand } from '../platform/peers/call.ts';
+import { Failure } from '../platform/peers/failure.ts';
 import { compositeKey, type Delivery, type DeliveryApi } from '../rules/index.ts';
 import type { DeliveryServices } from './services.ts';
 import type { Turn } from './turns.ts';

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import type { Attempt, Outcome } from '../messages/flow.ts';
 import { after } from '../messages/message.ts';
 import { LEASE_SECONDS } from '../messages/transitions.ts';
-import { TIMEOUTS_TO_LAND } from '../platform/peers.ts';
+import { TIMEOUTS_TO_LAND } from '../platform/peers/call.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';

@@ -4,7 +4,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { calculateJwkThumbprint, exportJWK, SignJWT } from 'jose';
 import * as z from 'zod';
-import { ALL_UNITS_READER, ROLES } from '../platform/auth.ts';
+import { ALL_UNITS_READER, ROLES } from '../platform/http/auth.ts';
 import { parseInput } from '../platform/http/bodies.ts';
 import { text } from '../rules/index.ts';
 import { json, type LocalServer } from './server.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { parseInput } from '../platform/http/bodies.ts';
-import { parseJson } from '../platform/json.ts';
+import { parseJson } from '../platform/http/json.ts';
 import { json, type LocalServer } from './server.ts';
 
 const moveSchema = z.strictObject({

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { Problem } from '../platform/http/problem.ts';
 import { correlationIdFrom, problemResponse, standardHeaders } from '../platform/http/responses.ts';
-import { Problem } from '../platform/problem.ts';
 
 /** The Functions host's own limit. The app's limits are lower. */
 const LARGEST_BODY = 100 * 1024 * 1024;

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { parseInput } from '../platform/http/bodies.ts';
-import { isLoopback } from '../platform/urls.ts';
+import { isLoopback } from '../platform/peers/urls.ts';
 import { text } from '../rules/index.ts';
 import { type Handler, json, type LocalRequest, type LocalResponse } from './server.ts';
 

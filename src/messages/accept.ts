@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import type { Actor } from '../platform/auth.ts';
-import type { Failure } from '../platform/failure.ts';
-import type { Log } from '../platform/log.ts';
+import type { Actor } from '../platform/http/auth.ts';
+import type { Failure } from '../platform/peers/failure.ts';
 import { Conflict } from '../platform/storage/faults.ts';
+import type { Log } from '../platform/telemetry/log.ts';
 import type { Flow, Payload } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import type { MessageRecord } from './message.ts';

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { type Check, passed } from '../platform/checks.ts';
 import type { Queues } from '../platform/queues/queues.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { remove, save } from '../platform/storage/table.ts';
+import { type Check, passed } from '../platform/telemetry/diagnostics.ts';
 import { queueOf } from './ledger.ts';
 
 const probeFormat = { name: 'probe', version: 1, schema: z.string() };

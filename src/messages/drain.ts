@@ -1,8 +1,8 @@
-import { Failure } from '../platform/failure.ts';
-import type { Log } from '../platform/log.ts';
+import { Failure } from '../platform/peers/failure.ts';
 import type { DeadLetter, Queues } from '../platform/queues/queues.ts';
-import { settleAll } from '../platform/settle-all.ts';
+import { settleAll } from '../platform/scheduling/settle-all.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
+import type { Log } from '../platform/telemetry/log.ts';
 import { accept } from './accept.ts';
 import type { Flow } from './flow.ts';
 import { type LedgerServices, queueOf } from './ledger.ts';

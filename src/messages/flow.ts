@@ -1,4 +1,4 @@
-import type { Log } from '../platform/log.ts';
+import type { Log } from '../platform/telemetry/log.ts';
 
 /** How long a job works before it answers `waiting`: well within a function's time-out. */
 export const MS_AN_INVOCATION: number = 4 * 60_000;

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { actorSchema } from '../platform/auth.ts';
-import { type PageQuery, takePage } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
+import { actorSchema } from '../platform/http/auth.ts';
+import { type PageQuery, takePage } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { ascending } from '../platform/storage/keys.ts';
 import { fromBytes, toBytes } from '../platform/storage/records.ts';
 import { identifier, optionalText } from '../rules/index.ts';

@@ -1,10 +1,10 @@
 import pMap from 'p-map';
-import { inBatches } from '../platform/batches.ts';
-import { Failure } from '../platform/failure.ts';
-import type { Log } from '../platform/log.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import { inChunks } from '../platform/scheduling/chunks.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
+import type { Log } from '../platform/telemetry/log.ts';
 import type { Flow } from './flow.ts';
 import { type LedgerServices, listOfStatus, retainedSince, TO_CHECK } from './ledger.ts';
 import { after, FINISHED, type MessageRecord } from './message.ts';
@@ -69,7 +69,7 @@ async function visit(
       if (!(error instanceof Conflict)) log.error('housekeeping failed for a message', { messageId: id, error });
     }
   };
-  for await (const batch of inBatches(candidates, 100)) {
+  for await (const batch of inChunks(candidates, 100)) {
     await pMap(batch, visitOne, { concurrency: 8 });
     if (performance.now() > deadline) return;
   }

@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { compositeKey } from '../rules/index.ts';
 import { accept, messageIdOf, type Sender } from './accept.ts';
 import type { Flow, Payload } from './flow.ts';

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import type { Clock } from '../platform/clock.ts';
-import type { Log } from '../platform/log.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { Queues } from '../platform/queues/queues.ts';
-import type { Settings } from '../platform/settings.ts';
+import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { type Held, IndexedRecords, type Place } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
+import type { Log } from '../platform/telemetry/log.ts';
+import type { Clock } from '../platform/time/clock.ts';
 import { documentNumber } from '../rules/index.ts';
 import type { Payload } from './flow.ts';
 import {

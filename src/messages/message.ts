@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { actorSchema } from '../platform/auth.ts';
+import { actorSchema } from '../platform/http/auth.ts';
 
 export const messageStatusSchema = z.enum(['queued', 'processing', 'retrying', 'done', 'skipped', 'dead', 'discarded']);
 export type MessageStatus = z.output<typeof messageStatusSchema>;

@@ -1,4 +1,4 @@
-import type { Log } from '../platform/log.ts';
+import type { Log } from '../platform/telemetry/log.ts';
 import type { LedgerServices } from './ledger.ts';
 import { OPEN } from './message.ts';
 import { summarize } from './summary.ts';

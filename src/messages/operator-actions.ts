@@ -1,6 +1,6 @@
+import { jsonOrUndefined } from '../platform/http/json.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { download, type Reply } from '../platform/http/route.ts';
-import { jsonOrUndefined } from '../platform/json.ts';
-import { Problem } from '../platform/problem.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { Held } from '../platform/storage/indexed-records.ts';
 import type { Sender } from './accept.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { logFor, loggingFailure } from '../platform/log.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { Queues } from '../platform/queues/queues.ts';
+import { logFor, loggingFailure } from '../platform/telemetry/log.ts';
 import type { Flow } from './flow.ts';
 import { type LedgerServices, queueOf } from './ledger.ts';
 import { workOn } from './work.ts';

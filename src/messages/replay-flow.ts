@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pMapIterable } from 'p-map';
 import * as z from 'zod';
-import { actorSchema } from '../platform/auth.ts';
-import { Problem } from '../platform/problem.ts';
+import { actorSchema } from '../platform/http/auth.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { fromBytes, type RecordFormat } from '../platform/storage/records.ts';
 import { type Attempt, type Flow, MS_AN_INVOCATION } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';

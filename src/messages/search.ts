@@ -1,6 +1,6 @@
 import type * as z from 'zod';
-import { type Page, pageQuery, takePage } from '../platform/paging.ts';
-import { newestFirstWithin, periodFields } from '../platform/periods.ts';
+import { type Page, pageQuery, takePage } from '../platform/http/paging.ts';
+import { newestFirstWithin, periodFields } from '../platform/http/periods.ts';
 import { identifier } from '../rules/index.ts';
 import { ALL_MESSAGES, type LedgerServices, listOfCode, listOfKey, listOfStatus } from './ledger.ts';
 import { codeOf, type Message, messageSchema, messageStatusSchema } from './message.ts';

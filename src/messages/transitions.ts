@@ -1,4 +1,4 @@
-import type { Failure } from '../platform/failure.ts';
+import type { Failure } from '../platform/peers/failure.ts';
 import type { Outcome } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import { after, type MessageError, type MessageRecord } from './message.ts';

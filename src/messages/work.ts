@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Failure } from '../platform/failure.ts';
-import type { Log } from '../platform/log.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
+import { Failure } from '../platform/peers/failure.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
 import type { Held } from '../platform/storage/indexed-records.ts';
-import { inTrace } from '../platform/tracing.ts';
+import type { Log } from '../platform/telemetry/log.ts';
+import { inTrace } from '../platform/telemetry/tracing.ts';
 import type { Attempt, Flow } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import { codeOf, type MessageRecord } from './message.ts';

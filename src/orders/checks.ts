@@ -1,5 +1,5 @@
 import { ediSenders, orderExtensionFields } from '../config/order-tables.ts';
-import { type Check, passed, someOf } from '../platform/checks.ts';
+import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { SALES_ORDER_SERVICE } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
 import { unreadable } from '../sap/odata-v2.ts';

@@ -1,4 +1,4 @@
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 
 export function unreadableXml(detail: string, path?: string): Problem {
   return new Problem(400, 'INVALID_XML', detail, { errors: path ? [{ path, message: detail }] : [] });

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Attempt, Flow, Outcome, Payload } from '../messages/flow.ts';
-import { Failure } from '../platform/failure.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
+import { Failure } from '../platform/peers/failure.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { OrderFinding } from '../rules/index.ts';
 import { changeOrder, type OrderRecord } from './order-store.ts';

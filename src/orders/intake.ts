@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { accept, messageIdOf, type Receipt, type Sender } from '../messages/accept.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { compositeKey, dunsKeyOf, orderFindingSchema, orderHeaderSchema } from '../rules/index.ts';
 import { orderFlow } from './flow.ts';
 import { firstRecord } from './order-store.ts';

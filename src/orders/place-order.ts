@@ -1,7 +1,7 @@
 import type { Attempt } from '../messages/flow.ts';
 import { after } from '../messages/message.ts';
-import { someOf } from '../platform/checks.ts';
-import { Failure } from '../platform/failure.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import { someOf } from '../platform/telemetry/diagnostics.ts';
 import { documentNumber, ordersItMayRepeat, SALES_ORDER_SERVICE, type SapEntity } from '../rules/index.ts';
 import { unreadable } from '../sap/odata-v2.ts';
 import type { PurchaseOrder } from './order-store.ts';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { ConfigReader } from '../config/config.ts';
 import * as tables from '../config/order-tables.ts';
 import { units } from '../config/tables.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import {
   dunsKeyOf,
   type MappedOrder,

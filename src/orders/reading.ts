@@ -1,8 +1,8 @@
 import pMap from 'p-map';
 import * as z from 'zod';
 import { messageSchema } from '../messages/message.ts';
-import { type Page, pageQuery, takePage } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
+import { type Page, pageQuery, takePage } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { identifier, orderHeaderSchema } from '../rules/index.ts';
 import { ALL_ORDERS, listOfPurchaseOrder, type OrderRecord } from './order-store.ts';
 import type { OrderServices } from './services.ts';

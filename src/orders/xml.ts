@@ -1,4 +1,4 @@
-import { messageOf, Problem } from '../platform/problem.ts';
+import { messageOf, Problem } from '../platform/http/problem.ts';
 import type { XmlElement } from '../rules/index.ts';
 import { decodeXml, unreadableXml } from './encoding.ts';
 

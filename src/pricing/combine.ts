@@ -1,4 +1,4 @@
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { compareText, compositeKey, groupBy, yearsBefore } from '../rules/index.ts';
 import { FACTS, type Sale } from './history.ts';
 import type { LeftOut, Reason } from './left-out.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { accounts } from '../config/tables.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { documentNumber, text } from '../rules/index.ts';
 import { businessUnit, type Caller, measures, requireReader } from './runs.ts';
 import type { PricingServices } from './services.ts';

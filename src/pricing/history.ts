@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { DECIMAL, text } from '../rules/index.ts';
 import { type ExpectedColumn, folded } from '../sheets/header.ts';
 import { openSheet, type SheetOptions } from '../sheets/read.ts';

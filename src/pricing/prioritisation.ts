@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { type Page, pageOf, pageQuery } from '../platform/http/paging.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { type Page, pageOf, pageQuery } from '../platform/paging.ts';
 import { compareText, decimalText, groupBy, text } from '../rules/index.ts';
 import { columnsNamed } from '../sheets/write.ts';
 import { median, rounded } from './analysis/statistics.ts';

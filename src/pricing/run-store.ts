@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
+import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import type { Blobs } from '../platform/storage/blobs.ts';
 import { IndexedRecords } from '../platform/storage/indexed-records.ts';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { fxRates, unitRates } from '../config/rate-tables.ts';
 import { type JobSender, jobStateSchema, startJob, unfinishedJob } from '../messages/jobs.ts';
-import type { Actor } from '../platform/auth.ts';
-import type { Page, PageQuery } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
+import type { Actor } from '../platform/http/auth.ts';
+import type { Page, PageQuery } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { identifier, isoDate, unsignedDecimal } from '../rules/index.ts';
 import { sheetOptions } from '../sheets/read.ts';
 import { MOST_COMPARABLES } from './analysis/comparables.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { accounts, CONFIDENTIAL_TERM } from '../config/tables.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { Problem } from '../platform/problem.ts';
 import { decimalText } from '../rules/index.ts';
 import { type Column, columnsNamed, downloadSheet, formatOption, type SheetFormat, type Tab } from '../sheets/write.ts';
 import { rounded } from './analysis/statistics.ts';

@@ -1,5 +1,5 @@
-import type { Deed } from '../platform/auth.ts';
-import { Problem } from '../platform/problem.ts';
+import type { Deed } from '../platform/http/auth.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import { type Move, statusAfter } from '../rules/index.ts';
 import { changeQuote } from './change-quote.ts';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import type { Config } from '../config/config.ts';
 import { type Body, jsonBody } from '../platform/http/bodies.ts';
-import type { Page } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
+import type { Page } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { type Classification, type CrmRecord, classifyRecord, crmRecordSchema } from '../rules/index.ts';
 import { catalogueForRecords } from './master-data.ts';
 

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import { finalConsigneeOf, type Quote, statusAfter } from '../rules/index.ts';
 import { changeQuote } from './change-quote.ts';

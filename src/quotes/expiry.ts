@@ -1,8 +1,8 @@
 import { pMapIterable } from 'p-map';
 import * as z from 'zod';
-import type { Actor } from '../platform/auth.ts';
-import { type PageQuery, takePage } from '../platform/paging.ts';
-import { messageOf, Problem } from '../platform/problem.ts';
+import type { Actor } from '../platform/http/auth.ts';
+import { type PageQuery, takePage } from '../platform/http/paging.ts';
+import { messageOf, Problem } from '../platform/http/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import type { Candidate } from '../platform/storage/indexed-records.ts';
 import { keyOf } from '../platform/storage/keys.ts';

@@ -1,4 +1,4 @@
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { allowedMoves, isRepeat, type Move, refusalOf } from '../rules/index.ts';
 import type { QuoteRecord } from './records.ts';
 import type { QuoteRequest } from './services.ts';

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
-import { deedSchema } from '../platform/auth.ts';
+import { deedSchema } from '../platform/http/auth.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
 import type { RecordFormat } from '../platform/storage/records.ts';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
+import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { type Held, IndexedRecords, type Place } from '../platform/storage/indexed-records.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { Config } from '../config/config.ts';
+import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
 import { Reply } from '../platform/http/route.ts';
-import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import {
   allowedMoves,

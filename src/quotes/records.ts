@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { type Deed, deedSchema } from '../platform/auth.ts';
+import { type Deed, deedSchema } from '../platform/http/auth.ts';
 import { evaluationSchema, quoteApprovalSchema, quoteSchema, quoteStatusSchema } from '../rules/index.ts';
 
 const actionSchema = z.enum([

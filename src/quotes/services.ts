@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.ts';
-import type { Actor } from '../platform/auth.ts';
-import type { Clock } from '../platform/clock.ts';
+import type { Actor } from '../platform/http/auth.ts';
+import type { Clock } from '../platform/time/clock.ts';
 import type { PriceBooks } from './price-books.ts';
 import type { QuoteStore } from './quote-store.ts';
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { actorSchema } from '../platform/auth.ts';
-import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
+import { actorSchema } from '../platform/http/auth.ts';
+import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { IndexedRecords } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
-import type { Actor } from '../platform/auth.ts';
-import { inBatches } from '../platform/batches.ts';
-import type { Log } from '../platform/log.ts';
-import { messageOf, Problem } from '../platform/problem.ts';
-import type { Settings } from '../platform/settings.ts';
+import type { Actor } from '../platform/http/auth.ts';
+import { messageOf, Problem } from '../platform/http/problem.ts';
+import { inChunks } from '../platform/scheduling/chunks.ts';
+import type { Settings } from '../platform/settings/settings.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
 import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
+import type { Log } from '../platform/telemetry/log.ts';
 import { settleAttempt } from './activation.ts';
 import { dueOn, expireIfDue } from './expiry.ts';
 import { UNFINISHED_ACTIVATIONS } from './quote-store.ts';
@@ -108,7 +108,7 @@ async function* pass(services: SweepServices, sweep: SweepRecord, log: Log): Asy
 
   if (list === 'activations') {
     const unfinished = services.quotes.records.candidates(UNFINISHED_ACTIVATIONS, { after });
-    for await (const batch of inBatches(unfinished, QUOTES_A_CHECKPOINT)) {
+    for await (const batch of inChunks(unfinished, QUOTES_A_CHECKPOINT)) {
       await each(batch, ({ read }) =>
         retryOnConflict(async () => {
           const held = await read();
@@ -121,7 +121,7 @@ async function* pass(services: SweepServices, sweep: SweepRecord, log: Log): Asy
     }
   }
   const due = dueOn(services, sweep.businessDate, list === 'expiring' ? after : undefined);
-  for await (const batch of inBatches(due, QUOTES_A_CHECKPOINT)) {
+  for await (const batch of inChunks(due, QUOTES_A_CHECKPOINT)) {
     await each(batch, async (quote) => {
       const lines = await expireIfDue(services, quote, sweep);
       if (lines === undefined) return;

@@ -1,6 +1,6 @@
 import type { Config } from '../config/config.ts';
 import { type Body, jsonBody } from '../platform/http/bodies.ts';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import {
   type Evaluation,
   evaluateQuote,

@@ -1,4 +1,4 @@
-import { type Page, type PageQuery, takePage } from '../platform/paging.ts';
+import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import type { Blobs } from '../platform/storage/blobs.ts';
 import { IndexedRecords } from '../platform/storage/indexed-records.ts';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { type JobSender, jobStateSchema, startJob, unfinishedJob } from '../messages/jobs.ts';
-import type { Page, PageQuery } from '../platform/paging.ts';
-import { Problem } from '../platform/problem.ts';
+import type { Page, PageQuery } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { identifier, isoDate } from '../rules/index.ts';
 import { recipeFlow, termsSchema } from './flow.ts';
 import { extractOptions, findTables, readExtract } from './read-extract.ts';

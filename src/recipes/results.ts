@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { type Page, pageOf, pageQuery } from '../platform/http/paging.ts';
 import { download, type Reply } from '../platform/http/route.ts';
-import { type Page, pageOf, pageQuery } from '../platform/paging.ts';
 import { EXCLUSIONS, RECIPE_RULES, type RecipeTable } from '../rules/index.ts';
 import { openSheet } from '../sheets/read.ts';
 import { CSV, downloadSheet, formatOption, type SheetFormat, type Tab } from '../sheets/write.ts';

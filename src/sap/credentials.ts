@@ -1,7 +1,6 @@
 import { decodeJwt } from 'jose';
 import * as z from 'zod';
-import { Failure } from '../platform/failure.ts';
-import { jsonOrUndefined } from '../platform/json.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
 import {
   callPeer,
   failureOf,
@@ -9,8 +8,9 @@ import {
   type PeerAnswer,
   type PeerRequest,
   withoutSecrets,
-} from '../platform/peers.ts';
-import type { ServiceKey } from '../platform/service-key.ts';
+} from '../platform/peers/call.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import type { ServiceKey } from '../platform/settings/service-key.ts';
 
 /** How we sign in to an SAP system. */
 export interface Credentials {

@@ -1,5 +1,5 @@
-import { Failure } from '../platform/failure.ts';
-import type { PeerAnswer } from '../platform/peers.ts';
+import type { PeerAnswer } from '../platform/peers/call.ts';
+import { Failure } from '../platform/peers/failure.ts';
 
 /** A CSRF token holds only together with the cookies of the session that fetched it. */
 export interface CsrfSession {

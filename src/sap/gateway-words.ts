@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { jsonOrUndefined } from '../platform/json.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
 
 // SAP Gateway's own words, from an error's body and from the header of a success.
 

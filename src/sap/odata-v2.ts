@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { Failure } from '../platform/failure.ts';
-import { jsonOrUndefined } from '../platform/json.ts';
-import { lazyByName } from '../platform/lazy.ts';
-import { failureOf, type Peer, type PeerAnswer } from '../platform/peers.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
+import { failureOf, type Peer, type PeerAnswer } from '../platform/peers/call.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import { lazyByName } from '../platform/scheduling/lazy.ts';
 import { type Credentials, callSignedIn } from './credentials.ts';
 import { type CsrfSession, CsrfSessions, isCsrfRefusal } from './csrf.ts';
 import { errorWordsOf, messagesOf } from './gateway-words.ts';

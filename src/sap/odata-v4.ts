@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { Failure } from '../platform/failure.ts';
-import { joinParts, splitParts } from '../platform/http-parts.ts';
-import { jsonOrUndefined } from '../platform/json.ts';
-import { failureOf, type Peer, type PeerAnswer } from '../platform/peers.ts';
+import { jsonOrUndefined } from '../platform/http/json.ts';
+import { failureOf, type Peer, type PeerAnswer } from '../platform/peers/call.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import { joinParts, splitParts } from '../platform/peers/multipart.ts';
 import { type Credentials, callSignedIn } from './credentials.ts';
 
 const detail = z.object({ message: z.string(), target: z.string().nullish() });

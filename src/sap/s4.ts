@@ -1,5 +1,5 @@
-import { Failure } from '../platform/failure.ts';
-import type { Settings } from '../platform/settings.ts';
+import { Failure } from '../platform/peers/failure.ts';
+import type { Settings } from '../platform/settings/settings.ts';
 import { basicCredentials, oauthCredentials } from './credentials.ts';
 import { ODataV2 } from './odata-v2.ts';
 

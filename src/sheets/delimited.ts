@@ -1,8 +1,8 @@
 import { parse } from 'csv-parse/sync';
-import { expectBytes } from '../platform/memory.ts';
-import { messageOf, Problem } from '../platform/problem.ts';
+import { messageOf, Problem } from '../platform/http/problem.ts';
 import { withoutFormulaGuard } from './formula-guard.ts';
 import { best, type Grid, type HeaderScore, MOST_ROWS_BEFORE_HEADER } from './grid.ts';
+import { expectBytes } from './heap-growth.ts';
 import { remembering } from './remembering.ts';
 import { refuseOversized } from './size.ts';
 import { MOST_COLUMNS, tooManyColumns, tooManyRows, unreadable } from './unreadable.ts';

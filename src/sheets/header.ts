@@ -1,4 +1,4 @@
-import type { Fault } from '../platform/problem.ts';
+import type { Fault } from '../platform/http/problem.ts';
 import type { Cell, HeaderScore } from './grid.ts';
 import { unreadable } from './unreadable.ts';
 

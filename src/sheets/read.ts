@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { parseJson } from '../platform/json.ts';
-import type { Fault } from '../platform/problem.ts';
+import { parseJson } from '../platform/http/json.ts';
+import type { Fault } from '../platform/http/problem.ts';
 import { delimitedGrid } from './delimited.ts';
 import { best, type Grid, type HeaderScore } from './grid.ts';
 import { type ExpectedColumn, folded, headerScore } from './header.ts';

@@ -1,5 +1,5 @@
-import { depthsIn } from '../platform/json.ts';
-import { Problem } from '../platform/problem.ts';
+import { depthsIn } from '../platform/http/json.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { MOST_ROWS_BEFORE_HEADER } from './grid.ts';
 import { tooManyColumns, tooManyRows, unreadable } from './unreadable.ts';
 

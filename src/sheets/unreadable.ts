@@ -1,4 +1,4 @@
-import { type Fault, Problem } from '../platform/problem.ts';
+import { type Fault, Problem } from '../platform/http/problem.ts';
 
 export function unreadable(detail: string, errors?: readonly Fault[]): Problem {
   return new Problem(400, 'UNREADABLE_FILE', detail, { errors });

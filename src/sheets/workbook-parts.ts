@@ -1,5 +1,5 @@
 import { SaxesParser } from 'saxes';
-import { expectBytes } from '../platform/memory.ts';
+import { expectBytes } from './heap-growth.ts';
 import { damaged, type Zip } from './zip.ts';
 
 const CHUNK = 1024 * 1024;

@@ -1,4 +1,4 @@
-import { lazy, lazyByName } from '../platform/lazy.ts';
+import { lazy, lazyByName } from '../platform/scheduling/lazy.ts';
 import { type Cell, type Grid, MOST_ROWS_BEFORE_HEADER, type NumberCell } from './grid.ts';
 import { remembering } from './remembering.ts';
 import { MOST_WORKBOOK_CELLS, refuseLongSheet, tooManyCells } from './size.ts';

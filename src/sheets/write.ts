@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { Problem } from '../platform/http/problem.ts';
 import { download, type Reply } from '../platform/http/route.ts';
-import { Problem } from '../platform/problem.ts';
 import { PLAIN_NUMBER } from '../rules/index.ts';
 import { withFormulaGuard } from './formula-guard.ts';
 import type { ExpectedColumn } from './header.ts';

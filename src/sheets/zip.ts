@@ -1,5 +1,5 @@
 import { unzipSync } from 'fflate';
-import { Problem } from '../platform/problem.ts';
+import { Problem } from '../platform/http/problem.ts';
 import { unreadable } from './unreadable.ts';
 
 const LARGEST_UNPACKED_MB = 250;

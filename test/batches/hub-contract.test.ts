@@ -4,7 +4,7 @@ import cds from '@sap/cds';
 import express from 'express';
 import { afterAll, expect, test } from 'vitest';
 import { connectHub, Tenant } from '../../src/batches/hub.ts';
-import { parseSettings } from '../../src/platform/settings.ts';
+import { parseSettings } from '../../src/platform/settings/settings.ts';
 import { differingFields } from '../../src/rules/index.ts';
 import { startPeers } from '../support/peers.ts';
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { decodeJwt, decodeProtectedHeader, SignJWT, UnsecuredJWT } from 'jose';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { listen } from '../../src/local/server.ts';
-import { ROLES } from '../../src/platform/auth.ts';
+import { ROLES } from '../../src/platform/http/auth.ts';
 import { startApp } from '../support/app.ts';
 import { product } from '../support/company.ts';
 

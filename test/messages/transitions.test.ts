@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { failed, queued, secondsUntilDue } from '../../src/messages/transitions.ts';
-import { Failure } from '../../src/platform/failure.ts';
-import { parseSettings } from '../../src/platform/settings.ts';
+import { Failure } from '../../src/platform/peers/failure.ts';
+import { parseSettings } from '../../src/platform/settings/settings.ts';
 
 const defaults = parseSettings(JSON.parse(readFileSync('local.settings.example.json', 'utf8')).Values);
 const now = new Date('2027-01-01T00:00:00Z');

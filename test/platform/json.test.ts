@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { elementsOf } from '../../src/platform/json.ts';
+import { elementsOf } from '../../src/platform/http/json.ts';
 
 test("an array's elements are cut out byte for byte", () => {
   const element = fc

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { parseSettings, settingsSchema } from '../../src/platform/settings.ts';
+import { parseSettings, settingsSchema } from '../../src/platform/settings/settings.ts';
 
 const example = JSON.parse(readFileSync('local.settings.example.json', 'utf8')).Values;
 

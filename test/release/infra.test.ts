@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { FLOWS } from '../../functions/flows.ts';
 import { MS_AN_INVOCATION } from '../../src/messages/flow.ts';
 import { queueOf } from '../../src/messages/ledger.ts';
-import { ROLES } from '../../src/platform/auth.ts';
-import { parseSettings, settingsSchema } from '../../src/platform/settings.ts';
+import { ROLES } from '../../src/platform/http/auth.ts';
+import { parseSettings, settingsSchema } from '../../src/platform/settings/settings.ts';
 import { bicep, predictedResources } from '../support/bicep.ts';
 
 const GUID = '00000000-0000-4000-8000-000000000002';

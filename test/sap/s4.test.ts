@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { addressOf } from '../../src/deliveries/sap-deliveries.ts';
 import { SANDBOX_CLIENT } from '../../src/local/sandbox/logon.ts';
-import { parseSettings } from '../../src/platform/settings.ts';
+import { parseSettings } from '../../src/platform/settings/settings.ts';
 import { connectS4 } from '../../src/sap/s4.ts';
 import { startPeers } from '../support/peers.ts';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CheckResult } from '../../platform/checks.ts';
+import type { CheckResult } from '../../platform/telemetry/diagnostics.ts';
 import { runs } from '../command.ts';
 import { table } from '../output.ts';
 

@@ -2,7 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { TableDescription } from '../../config/browse.ts';
 import type { Row } from '../../config/definition.ts';
-import type { Page as List } from '../../platform/paging.ts';
+import type { Page as List } from '../../platform/http/paging.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { get, send } from '../api.ts';
 import { inWords } from '../format.ts';

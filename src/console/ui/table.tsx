@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Page } from '../../platform/paging.ts';
+import type { Page } from '../../platform/http/paging.ts';
 import { type Query, send } from '../api.ts';
 import { Empty, Scrolling } from './layout.tsx';
 import { Loaded, useLoad, Waiting } from './loading.tsx';

@@ -1,5 +1,5 @@
 import { unescape as decodeLeniently } from 'node:querystring';
-import { Problem } from '../../platform/problem.ts';
+import { Problem } from '../../platform/http/problem.ts';
 import { compareText } from '../../rules/index.ts';
 import type { Handler, LocalRequest, LocalResponse } from '../server.ts';
 import { routeOf } from './indexing.ts';

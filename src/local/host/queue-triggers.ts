@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type DequeuedMessageItem, QueueClient } from '@azure/storage-queue';
-import { messageOf } from '../../platform/problem.ts';
+import { messageOf } from '../../platform/http/problem.ts';
 import { decodeQueueText } from '../../platform/queues/storage-queues.ts';
 import type { QueueOptions } from './host-json.ts';
 import type { HostedFunction } from './worker.ts';

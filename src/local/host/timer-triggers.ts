@@ -1,5 +1,5 @@
 import { Cron } from 'croner';
-import { Problem } from '../../platform/problem.ts';
+import { Problem } from '../../platform/http/problem.ts';
 import type { Handler } from '../server.ts';
 import type { HostedFunction } from './worker.ts';
 

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { unescape as decodeLeniently } from 'node:querystring';
 import * as z from 'zod';
-import { joinParts, splitParts } from '../../platform/http-parts.ts';
-import { jsonOrUndefined } from '../../platform/json.ts';
+import { jsonOrUndefined } from '../../platform/http/json.ts';
+import { joinParts, splitParts } from '../../platform/peers/multipart.ts';
 import { compositeKey } from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse } from '../server.ts';
 

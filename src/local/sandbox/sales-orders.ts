@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { jsonOrUndefined } from '../../platform/json.ts';
+import { jsonOrUndefined } from '../../platform/http/json.ts';
 import { documentNumber, SALES_ORDER_SERVICE, type WritableShape } from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse } from '../server.ts';
 import { edmxOf } from './edmx.ts';

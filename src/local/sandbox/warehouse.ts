@@ -1,5 +1,5 @@
 import { Webhook } from 'standardwebhooks';
-import { jsonOrUndefined } from '../../platform/json.ts';
+import { jsonOrUndefined } from '../../platform/http/json.ts';
 import { json, type LocalRequest, type LocalResponse } from '../server.ts';
 
 export const SANDBOX_WAREHOUSE_SECRET: string = `whsec_${Buffer.from('the key of the sandbox warehouse').toString('base64')}`;

@@ -1,7 +1,7 @@
 import type { HttpRequest } from '@azure/functions';
 import type * as z from 'zod';
-import { parseJson } from '../json.ts';
-import { faultsOf, Problem } from '../problem.ts';
+import { parseJson } from './json.ts';
+import { faultsOf, Problem } from './problem.ts';
 
 const MEGABYTE = 1024 * 1024;
 const LARGEST_JSON_MB = 1;

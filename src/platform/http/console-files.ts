@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import * as z from 'zod';
-import { Problem } from '../problem.ts';
-import type { Settings } from '../settings.ts';
+import type { Settings } from '../settings/settings.ts';
+import { Problem } from './problem.ts';
 import { Reply } from './route.ts';
 
 const MEDIA_TYPES = new Map([

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import * as z from 'zod';
-import { problemSchema } from '../problem.ts';
+import { problemSchema } from './problem.ts';
 import type { RouteContract } from './route.ts';
 
 type JsonSchema = z.core.JSONSchema.BaseSchema;

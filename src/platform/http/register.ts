@@ -1,6 +1,6 @@
 import { app, type HttpHandler, type HttpRequest, type HttpResponseInit } from '@azure/functions';
-import { logFor } from '../log.ts';
-import { Problem } from '../problem.ts';
+import { logFor } from '../telemetry/log.ts';
+import { Problem } from './problem.ts';
 import { correlationIdFrom, problemResponse, standardHeaders } from './responses.ts';
 import type { Invocation, Route, RouteContract } from './route.ts';
 

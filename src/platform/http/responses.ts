@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
-import { Problem } from '../problem.ts';
+import { Problem } from './problem.ts';
 
 const MOST_FAULTS_LISTED = 1000;
 

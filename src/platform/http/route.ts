@@ -1,7 +1,7 @@
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import type { Actor, Authorize, Role } from '../auth.ts';
-import type { Log } from '../log.ts';
+import type { Log } from '../telemetry/log.ts';
+import type { Actor, Authorize, Role } from './auth.ts';
 import { type Body, NO_BODY, parseInput } from './bodies.ts';
 
 export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE' | 'OPTIONS';

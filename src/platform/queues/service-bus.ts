@@ -1,9 +1,9 @@
 import { app } from '@azure/functions';
 import type { TokenCredential } from '@azure/identity';
 import type { ServiceBusClient, ServiceBusReceivedMessage } from '@azure/service-bus';
-import { lazy, lazyByName } from '../lazy.ts';
-import type { Settings } from '../settings.ts';
-import { settleAll } from '../settle-all.ts';
+import { lazy, lazyByName } from '../scheduling/lazy.ts';
+import { settleAll } from '../scheduling/settle-all.ts';
+import type { Settings } from '../settings/settings.ts';
 import type { Queues } from './queues.ts';
 
 export type ServiceBusSettings = Pick<Settings, 'ServiceBus' | 'ServiceBus__fullyQualifiedNamespace'>;

@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { settleAll } from '../settle-all.ts';
+import { settleAll } from '../scheduling/settle-all.ts';
 import type { StorageAccount } from '../storage/account.ts';
 import { absentOrFault, creatingIfMissing, inTime } from '../storage/faults.ts';
 import type { Queues } from './queues.ts';

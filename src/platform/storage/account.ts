@@ -2,8 +2,8 @@ import { TableClient } from '@azure/data-tables';
 import type { TokenCredential } from '@azure/identity';
 import type { ContainerClient } from '@azure/storage-blob';
 import type { QueueClient } from '@azure/storage-queue';
-import { lazy, lazyByName } from '../lazy.ts';
-import type { Settings } from '../settings.ts';
+import { lazy, lazyByName } from '../scheduling/lazy.ts';
+import type { Settings } from '../settings/settings.ts';
 import { Blobs } from './blobs.ts';
 import { Table } from './table.ts';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as z from 'zod';
-import { type Problem, unavailable } from '../problem.ts';
+import { type Problem, unavailable } from '../http/problem.ts';
 
 /** Someone else wrote first: the row exists already, or its ETag has moved on. Nothing was written. */
 export class Conflict extends Error {

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { inBatches } from '../batches.ts';
-import type { Positioned } from '../paging.ts';
-import { Problem } from '../problem.ts';
+import type { Positioned } from '../http/paging.ts';
+import { Problem } from '../http/problem.ts';
+import { inChunks } from '../scheduling/chunks.ts';
 import type { StorageAccount } from './account.ts';
 import { Conflict } from './faults.ts';
 import { keyOf } from './keys.ts';
@@ -128,7 +128,7 @@ export class IndexedRecords<Value extends { id: string }> {
       return { row, value: held && keep.record?.(held.value) !== false ? held.value : undefined };
     };
     // In batches of what a page needs, so that nothing is read ahead and thrown away.
-    for await (const batch of inBatches(this.candidates(list, range), range?.expected ?? 100)) {
+    for await (const batch of inChunks(this.candidates(list, range), range?.expected ?? 100)) {
       yield* await pMap(batch, positioned, { concurrency: 16 });
     }
   }

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
 import { groupBy } from '../../rules/index.ts';
-import { batchesOf } from '../batches.ts';
+import { chunksOf } from '../scheduling/chunks.ts';
 import { Conflict } from './faults.ts';
 import type { RecordFormat } from './records.ts';
 import { ensure, MOST_WRITES, remove, type Table, type Write } from './table.ts';
@@ -51,7 +51,7 @@ async function inTransactions<Item extends Pointer>(
   write: (partition: string, batch: Item[]) => Promise<unknown>,
 ): Promise<void> {
   const transactions = [...groupBy(pointers, (pointer) => pointer.partition)].flatMap(([partition, group]) =>
-    batchesOf(group, MOST_WRITES).map((batch) => ({ partition, batch })),
+    chunksOf(group, MOST_WRITES).map((batch) => ({ partition, batch })),
   );
   await pMap(transactions, ({ partition, batch }) => write(partition, batch), { concurrency: 8 });
 }

@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { lazy } from './lazy.ts';
+import { lazy } from '../scheduling/lazy.ts';
 
 /** Business time. The local host can move it; token checks and caches keep real time. */
 export interface Clock {

@@ -1,5 +1,5 @@
+import { traceHeaders } from '../telemetry/tracing.ts';
 import { Failure } from './failure.ts';
-import { traceHeaders } from './tracing.ts';
 
 const LARGEST_ANSWER = 64 * 1024 * 1024;
 const LONGEST_QUOTATION = 1000;

@@ -1,8 +1,8 @@
 import { CronPattern } from 'croner';
 import * as z from 'zod';
-import { faultsOf } from './problem.ts';
+import { faultsOf } from '../http/problem.ts';
+import { isHttpsOrLoopback } from '../peers/urls.ts';
 import { serviceKeySchema } from './service-key.ts';
-import { isHttpsOrLoopback } from './urls.ts';
 
 const required = z.string({ error: 'Required' });
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { isKey } from './storage/keys.ts';
+import { isKey } from '../storage/keys.ts';
 
 const cursor = z
   .string()

@@ -1,5 +1,5 @@
 import type { TokenCredential } from '@azure/identity';
-import { lazy } from './lazy.ts';
+import { lazy } from '../scheduling/lazy.ts';
 
 /** The app's managed identity. Its library is large, so it is loaded only when a token is first needed. */
 export function managedIdentity(clientId: string | undefined): TokenCredential {

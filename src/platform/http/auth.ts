@@ -1,8 +1,8 @@
 import { createRemoteJWKSet, errors, jwtVerify } from 'jose';
 import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
+import type { Settings } from '../settings/settings.ts';
 import { Problem, unavailable } from './problem.ts';
-import type { Settings } from './settings.ts';
 
 export const ROLES = [
   'quotes.write',

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import type { Clock } from './clock.ts';
-import { Failure } from './failure.ts';
+import { Problem } from '../http/problem.ts';
+import { Failure } from '../peers/failure.ts';
+import type { Settings } from '../settings/settings.ts';
+import type { Clock } from '../time/clock.ts';
 import type { Log } from './log.ts';
-import { Problem } from './problem.ts';
-import type { Settings } from './settings.ts';
 
 export const checkResultSchema = z.object({
   name: z.string(),

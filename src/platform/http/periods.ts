@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { Clock } from './clock.ts';
-import { descending } from './storage/keys.ts';
-import type { RowRange } from './storage/table.ts';
+import { descending } from '../storage/keys.ts';
+import type { RowRange } from '../storage/table.ts';
+import type { Clock } from '../time/clock.ts';
 
 const moment = z.union([z.iso.date(), z.iso.datetime({ offset: true })], {
   error: 'Expected a date such as 2027-03-01, or a time such as 2027-03-01T02:00:00Z',

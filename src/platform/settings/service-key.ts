@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { jsonOrUndefined } from './json.ts';
-import { isHttpsOrLoopback } from './urls.ts';
+import { jsonOrUndefined } from '../http/json.ts';
+import { isHttpsOrLoopback } from '../peers/urls.ts';
 
 export interface ServiceKey {
   clientid: string;

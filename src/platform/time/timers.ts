@@ -1,5 +1,5 @@
 import { app } from '@azure/functions';
-import { type Log, logFor, loggingFailure } from './log.ts';
+import { type Log, logFor, loggingFailure } from '../telemetry/log.ts';
 
 export interface Timer<Services> {
   name: string;
