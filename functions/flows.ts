@@ -3,7 +3,7 @@ import { deliveryFlow } from '../src/deliveries/flow.ts';
 import type { Flow } from '../src/messages/flow.ts';
 import { replayFlow } from '../src/messages/replay-flow.ts';
 import { orderFlow } from '../src/orders/flow.ts';
-import { pricingFlow } from '../src/pricing/flow.ts';
+import { pricingFlow } from '../src/price-guidance/flow.ts';
 import { recipeFlow } from '../src/recipes/flow.ts';
 import type { Services } from '../src/wiring.ts';
 

@@ -3,8 +3,14 @@ import { JOB_HEADERS } from '../src/messages/jobs.ts';
 import { SOME_UNITS_READER } from '../src/platform/http/auth.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
 import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
-import { compare, comparisonSchema, simulate, simulationQuery, simulationSchema } from '../src/pricing/comparison.ts';
-import { guidanceQuery, guidanceSchema, readGuidance } from '../src/pricing/guidance.ts';
+import {
+  compare,
+  comparisonSchema,
+  simulate,
+  simulationQuery,
+  simulationSchema,
+} from '../src/price-guidance/comparison.ts';
+import { guidanceQuery, guidanceSchema, readGuidance } from '../src/price-guidance/guidance.ts';
 import {
   familiesQuery,
   familySchema,
@@ -12,16 +18,16 @@ import {
   listFamilies,
   shapQuery,
   shapSchema,
-} from '../src/pricing/levers.ts';
+} from '../src/price-guidance/levers.ts';
 import {
   cpcsQuery,
   listCpcs,
   prioritisationQuery,
   prioritisationSchema,
   prioritise,
-} from '../src/pricing/prioritisation.ts';
-import { businessUnit, listRuns, readRun, runQuery, runSchema, startRun } from '../src/pricing/runs.ts';
-import { openRun, shownCpcSchema, viewQuery } from '../src/pricing/view.ts';
+} from '../src/price-guidance/prioritisation.ts';
+import { businessUnit, listRuns, readRun, runQuery, runSchema, startRun } from '../src/price-guidance/runs.ts';
+import { openRun, shownCpcSchema, viewQuery } from '../src/price-guidance/view.ts';
 import { identifier } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 
-const CAPABILITIES = ['quotes', 'batches', 'deliveries', 'orders', 'pricing', 'recipes'];
+const CAPABILITIES = ['quotes', 'batches', 'deliveries', 'orders', 'price-guidance', 'recipes'];
 const SHARED = ['config', 'messages', 'sap'];
 const BELOW_SHARED = ['sheets', 'platform', 'rules'];
 const APP = [...CAPABILITIES, ...SHARED, ...BELOW_SHARED];
@@ -19,7 +19,7 @@ const MAY_IMPORT = {
   console: [],
 };
 
-const PURE_PACKAGES = ['zod', 'big.js'];
+const PURE_PACKAGES = ['zod', 'big.js', '@noble/hashes/sha2.js', '@noble/hashes/utils.js'];
 const IMPURE = /\bDate\.now\(|\bnew Date\(\)|\bMath\.random\(|\bfetch\(|\bprocess\.|\bconsole\./;
 
 const partOf = (path) => path.replace(/^src\//, '').split('/')[0];

@@ -13,7 +13,7 @@ import { managedIdentity } from './platform/settings/managed-identity.ts';
 import type { Settings } from './platform/settings/settings.ts';
 import { openStorage, type StorageAccount } from './platform/storage/account.ts';
 import { businessClock, type Clock } from './platform/time/clock.ts';
-import { RunStore } from './pricing/run-store.ts';
+import { RunStore } from './price-guidance/run-store.ts';
 import { PriceBooks } from './quotes/price-books.ts';
 import { QuoteStore } from './quotes/quote-store.ts';
 import { type SweepStore, sweepStore } from './quotes/sweep-store.ts';

@@ -18,3 +18,13 @@ export function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => stri
 export function compareText(one: string, other: string): number {
   return Number(one > other) - Number(one < other);
 }
+
+/** Builds the value for a name on first use, and keeps it. */
+export function lazyByName<Value>(build: (name: string) => Value): (name: string) => Value {
+  const built = new Map<string, Value>();
+  return (name) => {
+    const value = built.get(name) ?? build(name);
+    built.set(name, value);
+    return value;
+  };
+}

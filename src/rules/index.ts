@@ -17,6 +17,7 @@ export { senderRowOf } from './orders/look-ups.ts';
 export { dunsKeyOf } from './orders/parties.ts';
 export * from './orders/sales-order.ts';
 export { SALES_ORDER_SERVICE, type SapEntity, type WritableShape } from './orders/service.ts';
+export { analyseFamily, type FamilyAnalysis } from './price-guidance/family.ts';
 export { type Catalogue, catalogueOf, type MasterData } from './quotes/catalogue.ts';
 export {
   type Classification,

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { jsonOrUndefined } from '../platform/http/json.ts';
 import { failureOf, type Peer, type PeerAnswer } from '../platform/peers/call.ts';
 import { Failure } from '../platform/peers/failure.ts';
-import { lazyByName } from '../platform/scheduling/lazy.ts';
+import { lazyByName } from '../rules/grouping.ts';
 import { type Credentials, callSignedIn } from './credentials.ts';
 import { type CsrfSession, CsrfSessions, isCsrfRefusal } from './csrf.ts';
 import { errorWordsOf, messagesOf } from './gateway-words.ts';

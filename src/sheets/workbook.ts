@@ -1,4 +1,5 @@
-import { lazy, lazyByName } from '../platform/scheduling/lazy.ts';
+import { lazy } from '../platform/scheduling/lazy.ts';
+import { lazyByName } from '../rules/grouping.ts';
 import { type Cell, type Grid, MOST_ROWS_BEFORE_HEADER, type NumberCell } from './grid.ts';
 import { remembering } from './remembering.ts';
 import { MOST_WORKBOOK_CELLS, refuseLongSheet, tooManyCells } from './size.ts';

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import type { CpcComparison, Simulation } from '../../pricing/comparison.ts';
-import type { ShownCpc } from '../../pricing/view.ts';
+import type { CpcComparison, Simulation } from '../../price-guidance/comparison.ts';
+import type { ShownCpc } from '../../price-guidance/view.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { get, segment } from '../api.ts';
 import { amount, inWords, money, percent } from '../format.ts';

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { FamilyWeights, LeverEffect } from '../../pricing/levers.ts';
+import type { FamilyWeights, LeverEffect } from '../../price-guidance/levers.ts';
 import { type Address, go } from '../address.ts';
 import { getAll } from '../api.ts';
 import { count, inWords, percent } from '../format.ts';

@@ -1,8 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Prioritisation as Priorities } from '../../pricing/prioritisation.ts';
-import type { RunRecord } from '../../pricing/records.ts';
-import type { Run } from '../../pricing/runs.ts';
-import type { ShownCpc } from '../../pricing/view.ts';
+import type { Prioritisation as Priorities } from '../../price-guidance/prioritisation.ts';
+import type { RunRecord } from '../../price-guidance/records.ts';
+import type { Run } from '../../price-guidance/runs.ts';
+import type { ShownCpc } from '../../price-guidance/view.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { get, type Query, segment } from '../api.ts';
 import { amount, count, counted, inWords, money, percent } from '../format.ts';

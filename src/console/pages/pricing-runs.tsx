@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RunRecord } from '../../pricing/records.ts';
+import type { RunRecord } from '../../price-guidance/records.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { send } from '../api.ts';
 import { count, percent } from '../format.ts';

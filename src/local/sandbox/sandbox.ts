@@ -4,7 +4,7 @@ import { unescape as decodeLeniently } from 'node:querystring';
 import * as z from 'zod';
 import { parseInput } from '../../platform/http/bodies.ts';
 import { parseJson } from '../../platform/http/json.ts';
-import { lazyByName } from '../../platform/scheduling/lazy.ts';
+import { lazyByName } from '../../rules/grouping.ts';
 import { documentNumber, SALES_ORDER_SERVICE } from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse, type LocalServer } from '../server.ts';
 import { SandboxBrh } from './brh.ts';

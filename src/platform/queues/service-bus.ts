@@ -1,7 +1,8 @@
 import { app } from '@azure/functions';
 import type { TokenCredential } from '@azure/identity';
 import type { ServiceBusClient, ServiceBusReceivedMessage } from '@azure/service-bus';
-import { lazy, lazyByName } from '../scheduling/lazy.ts';
+import { lazyByName } from '../../rules/grouping.ts';
+import { lazy } from '../scheduling/lazy.ts';
 import { settleAll } from '../scheduling/settle-all.ts';
 import type { Settings } from '../settings/settings.ts';
 import type { Queues } from './queues.ts';

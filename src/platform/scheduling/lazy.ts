@@ -7,16 +7,6 @@ export function lazy<Value>(build: () => Value): () => Value {
   };
 }
 
-/** Likewise, one value for each name. */
-export function lazyByName<Value>(build: (name: string) => Value): (name: string) => Value {
-  const built = new Map<string, Value>();
-  return (name) => {
-    const value = built.get(name) ?? build(name);
-    built.set(name, value);
-    return value;
-  };
-}
-
 /** Likewise, for each property of an object. A builder may use the others. */
 export function lazily<Parts extends object>(
   builders: { [Name in keyof Parts]: (parts: Parts) => Parts[Name] },

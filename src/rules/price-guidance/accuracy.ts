@@ -1,5 +1,6 @@
-import { createHash } from 'node:crypto';
-import { compositeKey, groupBy } from '../../rules/index.ts';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { createView, utf8ToBytes } from '@noble/hashes/utils.js';
+import { compositeKey, groupBy } from '../grouping.ts';
 import { type Closeness, Neighbourhood } from './comparables.ts';
 import { fitModel, type Observation } from './model.ts';
 import { mean, median, rounded } from './statistics.ts';
@@ -21,7 +22,7 @@ const FOLDS = 10;
 /** Ten-fold: a CPC is priced by a model and comparables that have not seen it. One with too few comparables has no miss. */
 export function heldOutMisses(family: readonly Observation[], closeness: Closeness): Miss[] {
   const folds = groupBy(family, ({ customer, product }) =>
-    String(createHash('sha256').update(compositeKey(customer, product)).digest().readUInt32BE() % FOLDS),
+    String(createView(sha256(utf8ToBytes(compositeKey(customer, product)))).getUint32(0) % FOLDS),
   );
   return [...folds.values()].flatMap((heldOut) => {
     const seen = [...folds.values()].filter((fold) => fold !== heldOut).flat();

@@ -2,9 +2,9 @@ import * as z from 'zod';
 import { type Page, pageOf, pageQuery } from '../platform/http/paging.ts';
 import type { Reply } from '../platform/http/route.ts';
 import { compareText, groupBy, text } from '../rules/index.ts';
+import type { PerFeature } from '../rules/price-guidance/model.ts';
+import { mean, rounded, sum } from '../rules/price-guidance/statistics.ts';
 import { columnsNamed } from '../sheets/write.ts';
-import type { PerFeature } from './analysis/model.ts';
-import { mean, rounded, sum } from './analysis/statistics.ts';
 import { accuracySchema } from './records.ts';
 import { type Entry, type RunView, viewQuery } from './view.ts';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ratioAt } from '../../src/pricing/analysis/curve.ts';
-import { analyseFamily } from '../../src/pricing/analysis/family.ts';
-import { fitModel } from '../../src/pricing/analysis/model.ts';
+import { ratioAt } from '../../src/rules/price-guidance/curve.ts';
+import { analyseFamily } from '../../src/rules/price-guidance/family.ts';
+import { fitModel } from '../../src/rules/price-guidance/model.ts';
 import { randomFrom } from '../support/random.ts';
 
 const CLOSENESS = { minComparables: 3, maxDistancePercent: 15 };

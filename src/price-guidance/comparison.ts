@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { Reply } from '../platform/http/route.ts';
 import { decimalText, positiveDecimal } from '../rules/index.ts';
+import { adjustedPrice, type Curve, ratioAt } from '../rules/price-guidance/curve.ts';
+import { rounded, sum } from '../rules/price-guidance/statistics.ts';
 import { columnsNamed } from '../sheets/write.ts';
-import { adjustedPrice, type Curve, ratioAt } from './analysis/curve.ts';
-import { rounded, sum } from './analysis/statistics.ts';
 import { asVolume, exact } from './money.ts';
 import { type Entry, type RunView, shownCpcSchema, viewQuery } from './view.ts';
 

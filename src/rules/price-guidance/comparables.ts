@@ -1,5 +1,4 @@
-import { lazyByName } from '../../platform/scheduling/lazy.ts';
-import { compareText, groupBy } from '../../rules/index.ts';
+import { compareText, groupBy, lazyByName } from '../grouping.ts';
 import { adjustedPrice } from './curve.ts';
 import { type Model, type Observation, type PerFeature, shapValues, weightsOf } from './model.ts';
 import { median } from './statistics.ts';

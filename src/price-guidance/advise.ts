@@ -1,8 +1,7 @@
-import { compareText, groupBy } from '../rules/index.ts';
-import { type Accuracy, accuracyOf } from './analysis/accuracy.ts';
-import { analyseFamily, type FamilyAnalysis } from './analysis/family.ts';
-import type { Observation } from './analysis/model.ts';
-import { rounded } from './analysis/statistics.ts';
+import { analyseFamily, compareText, type FamilyAnalysis, groupBy } from '../rules/index.ts';
+import { type Accuracy, accuracyOf } from '../rules/price-guidance/accuracy.ts';
+import type { Observation } from '../rules/price-guidance/model.ts';
+import { rounded } from '../rules/price-guidance/statistics.ts';
 import { asAmount, asPrice, exact } from './money.ts';
 import { rateFrom } from './rates.ts';
 import type { AdvisedCpc, Cpc, RunInput, RunRecord, RunResult } from './records.ts';

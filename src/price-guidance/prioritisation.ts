@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { type Page, pageOf, pageQuery } from '../platform/http/paging.ts';
 import type { Reply } from '../platform/http/route.ts';
 import { compareText, decimalText, groupBy, text } from '../rules/index.ts';
+import { median, rounded } from '../rules/price-guidance/statistics.ts';
 import { columnsNamed } from '../sheets/write.ts';
-import { median, rounded } from './analysis/statistics.ts';
 import { asAmount, totalOf } from './money.ts';
 import { type Entry, increaseOf, type RunView, type ShownCpc, viewQuery } from './view.ts';
 

@@ -1,4 +1,4 @@
-import { groupBy } from '../../rules/index.ts';
+import { groupBy } from '../grouping.ts';
 import { type Curve, effectAt, type Stretch, stretchesFor, wayAlong } from './curve.ts';
 import { mean, median, sum } from './statistics.ts';
 
