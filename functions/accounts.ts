@@ -1,5 +1,5 @@
 import { searchRows } from '../src/config/browse.ts';
-import { accounts } from '../src/config/tables.ts';
+import { accounts } from '../src/master-data/tables.ts';
 import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { accountSchema, text } from '../src/rules/index.ts';
 import { type AppRoute, route } from './route.ts';

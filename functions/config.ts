@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { TABLES } from '../src/capabilities.ts';
 import {
   describeTables,
   exportTable,
@@ -17,7 +18,7 @@ import { formatOption, SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';
 
 const readers = ['config.write', 'ops'] as const;
-const params = z.object({ table: z.string().transform(tableNamed) });
+const params = z.object({ table: z.string().transform((name) => tableNamed(TABLES, name)) });
 
 export const configRoutes: AppRoute[] = [
   route({
@@ -27,7 +28,7 @@ export const configRoutes: AppRoute[] = [
     summary: 'The configuration tables and their columns',
     roles: readers,
     response: pageSchema(tableDescriptionSchema),
-    handle: async () => describeTables(),
+    handle: async () => describeTables(TABLES),
   }),
   route({
     name: 'listConfigRows',

@@ -1,3 +1,4 @@
+import { FLOWS, TABLES } from '../src/capabilities.ts';
 import { registerFlows } from '../src/messages/register.ts';
 import { registerRoutes } from '../src/platform/http/register.ts';
 import { parseSettings } from '../src/platform/settings/settings.ts';
@@ -10,7 +11,6 @@ import { classificationsRoute } from './classifications.ts';
 import { configRoutes } from './config.ts';
 import { consoleRoutes } from './console.ts';
 import { deliveryRoutes } from './deliveries.ts';
-import { FLOWS } from './flows.ts';
 import { healthRoute } from './health.ts';
 import { messageRoutes, messageTimers } from './messages.ts';
 import { withOpenApi } from './openapi.ts';
@@ -24,7 +24,7 @@ import { recipeRoutes } from './recipes.ts';
 import { replayRoutes } from './replays.ts';
 import { sweepRoutes, sweepTimers } from './sweeps.ts';
 
-const services = wire(parseSettings(process.env), hostTime());
+const services = wire(parseSettings(process.env), hostTime(), TABLES);
 
 registerRoutes(
   withOpenApi([

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { FLOWS } from '../src/capabilities.ts';
 import { drainDeadLetters } from '../src/messages/drain.ts';
 import { purgeMessages, recoverMessages } from '../src/messages/housekeeping.ts';
 import { messageSchema } from '../src/messages/message.ts';
@@ -9,7 +10,6 @@ import { pageSchema } from '../src/platform/http/paging.ts';
 import type { Timer } from '../src/platform/time/timers.ts';
 import { identifier } from '../src/rules/index.ts';
 import type { Services } from '../src/wiring.ts';
-import { FLOWS } from './flows.ts';
 import { type AppRoute, route } from './route.ts';
 
 const params = z.object({ id: identifier });

@@ -1,13 +1,8 @@
 import * as z from 'zod';
-import { hubCheck } from '../src/batches/checks.ts';
-import { configChecks } from '../src/config/checks.ts';
-import { deliveryChecks } from '../src/deliveries/checks.ts';
-import { ledgerChecks } from '../src/messages/checks.ts';
+import { allChecks, FLOWS } from '../src/capabilities.ts';
 import { flowSummarySchema, summarize } from '../src/messages/summary.ts';
-import { salesOrderCheck } from '../src/orders/checks.ts';
-import { checkResultSchema, runChecks, settingsCheck } from '../src/platform/telemetry/diagnostics.ts';
+import { checkResultSchema, runChecks } from '../src/platform/telemetry/diagnostics.ts';
 import { listSweeps, sweepSchema } from '../src/quotes/sweep-store.ts';
-import { FLOWS } from './flows.ts';
 import { type AppRoute, route } from './route.ts';
 
 export const operationsRoutes: AppRoute[] = [
@@ -30,17 +25,6 @@ export const operationsRoutes: AppRoute[] = [
     summary: 'What is wrong with this installation, if anything',
     roles: ['ops'],
     response: z.object({ ok: z.boolean(), checks: z.array(checkResultSchema) }),
-    handle: ({ log }, services) =>
-      runChecks(
-        [
-          settingsCheck(services),
-          ...ledgerChecks(services, FLOWS),
-          ...deliveryChecks(services),
-          salesOrderCheck(services),
-          hubCheck(services),
-          ...configChecks(services.config),
-        ],
-        log,
-      ),
+    handle: ({ log }, services) => runChecks(allChecks(services), log),
   }),
 ];

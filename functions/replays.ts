@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { FLOWS } from '../src/capabilities.ts';
 import { readReplay, replayRequestSchema, replaySchema, startReplay } from '../src/messages/group-replay.ts';
 import { messageSchema } from '../src/messages/message.ts';
 import { discardMessage, replayCorrected, replayMessage } from '../src/messages/operator-actions.ts';
@@ -6,7 +7,6 @@ import { isBlank, jsonBody, rawBody } from '../src/platform/http/bodies.ts';
 import { pageQuery } from '../src/platform/http/paging.ts';
 import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
 import { identifier, optionalText, text } from '../src/rules/index.ts';
-import { FLOWS } from './flows.ts';
 import { type AppRoute, route } from './route.ts';
 
 const params = z.object({ id: identifier });
@@ -29,7 +29,7 @@ export const replayRoutes: AppRoute[] = [
     statuses: [202],
     refusals: [404, 409],
     handle({ params, query, body, actor, log }, services) {
-      const order = { ...params, ...query, actor, log };
+      const order = { ...params, ...query, force: query.force ? FLOWS : undefined, actor, log };
       return isBlank(body) ? replayMessage(services, order) : replayCorrected(services, FLOWS, order, body);
     },
   }),

@@ -3,7 +3,8 @@ param location string
 param tags object
 param principalId string
 
-var flows = ['delivery', 'batch', 'order', 'pricing', 'recipe', 'replay']
+// Written by `npm run generate`, from the app's own list of flows.
+var flows = loadJsonContent('flows.json')
 
 var roles = {
   'Azure Service Bus Data Receiver': '4f6d3b9b-027b-4f4c-9142-0e5a2a2247e0'

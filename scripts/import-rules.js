@@ -3,13 +3,17 @@ import { posix } from 'node:path';
 const CAPABILITIES = ['quotes', 'batches', 'deliveries', 'orders', 'price-guidance', 'recipes'];
 const SHARED = ['config', 'messages', 'sap'];
 const BELOW_SHARED = ['sheets', 'platform', 'rules'];
-const APP = [...CAPABILITIES, ...SHARED, ...BELOW_SHARED];
+const BELOW_CAPABILITIES = ['capability.ts', 'master-data', ...SHARED, ...BELOW_SHARED];
+const APP = [...CAPABILITIES, ...BELOW_CAPABILITIES];
 
 /** What each part may import besides itself. Biome checks for cycles. */
 const MAY_IMPORT = {
-  functions: ['wiring.ts', 'package.json', ...APP],
+  functions: ['wiring.ts', 'capabilities.ts', 'package.json', ...APP],
+  'capabilities.ts': ['wiring.ts', ...APP],
   'wiring.ts': APP,
-  ...Object.fromEntries(CAPABILITIES.map((part) => [part, [...SHARED, ...BELOW_SHARED]])),
+  ...Object.fromEntries(CAPABILITIES.map((part) => [part, BELOW_CAPABILITIES])),
+  'master-data': ['capability.ts', 'config', 'rules'],
+  'capability.ts': [...SHARED, 'platform'],
   ...Object.fromEntries(SHARED.map((part) => [part, BELOW_SHARED])),
   sheets: ['platform', 'rules'],
   platform: ['rules'],

@@ -1,5 +1,6 @@
 import { connectHub } from './batches/hub.ts';
 import { Config } from './config/config.ts';
+import type { ConfigTable } from './config/definition.ts';
 import { Lanes } from './deliveries/lanes.ts';
 import { type Transmissions, transmissionStore } from './deliveries/transmissions.ts';
 import { Ledger } from './messages/ledger.ts';
@@ -44,7 +45,7 @@ export interface Services {
 }
 
 /** Each service is built when it is first used. */
-export function wire(settings: Settings, now: () => Date): Services {
+export function wire(settings: Settings, now: () => Date, tables: readonly ConfigTable[]): Services {
   return lazily<Services>({
     settings: () => settings,
     clock: () => businessClock(now, settings.BUSINESS_TIME_ZONE),
@@ -54,7 +55,7 @@ export function wire(settings: Settings, now: () => Date): Services {
       (settings.ServiceBus ?? settings.ServiceBus__fullyQualifiedNamespace)
         ? serviceBusQueues(settings, managedIdentity(settings.ServiceBus__clientId))
         : storageQueues(storage),
-    config: ({ storage }) => new Config(storage),
+    config: ({ storage }) => new Config(storage, tables),
     ledger: ({ storage, queues }) => new Ledger(storage, queues),
     s4: () => connectS4(settings),
     brh: () => connectHub(settings),

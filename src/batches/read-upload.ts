@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { batchProfiles, units } from '../config/tables.ts';
+import { units } from '../master-data/tables.ts';
 import { faultsOf, Problem } from '../platform/http/problem.ts';
 import {
   type Batch,
@@ -19,6 +19,7 @@ import { allFaults, readSheet, sheetOptions } from '../sheets/read.ts';
 import type { SheetRow } from '../sheets/sheet.ts';
 import { ALIAS_FORM, aliasFor } from './aliases.ts';
 import type { BatchServices } from './services.ts';
+import { batchProfiles } from './tables.ts';
 
 const MOST_ROWS = 100_000;
 const MAY_BE_EMPTY: readonly BatchField[] = ['quantity', 'unitOfMeasure_ID', 'sourceModifiedBy'];

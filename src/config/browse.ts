@@ -8,7 +8,6 @@ import { downloadSheet, type SheetFormat } from '../sheets/write.ts';
 import type { Config } from './config.ts';
 import { type ConfigTable, columnsOf, type Row } from './definition.ts';
 import { rowKey } from './stored-table.ts';
-import { CONFIG_TABLES } from './tables.ts';
 import { rowsWithTermsStarting } from './term-index.ts';
 import { wordsOf } from './words.ts';
 
@@ -24,8 +23,8 @@ export const tableDescriptionSchema = z.object({
 
 export type TableDescription = z.output<typeof tableDescriptionSchema>;
 
-export function describeTables(): Page<TableDescription> {
-  const items = CONFIG_TABLES.map((table) => ({
+export function describeTables(tables: readonly ConfigTable[]): Page<TableDescription> {
+  const items = tables.map((table) => ({
     name: table.name,
     description: table.description,
     key: [...table.key],
@@ -35,10 +34,10 @@ export function describeTables(): Page<TableDescription> {
   return { items, next: null };
 }
 
-export function tableNamed(name: string): ConfigTable {
-  const table = CONFIG_TABLES.find((each) => each.name === name);
+export function tableNamed(tables: readonly ConfigTable[], name: string): ConfigTable {
+  const table = tables.find((each) => each.name === name);
   if (table) return table;
-  const names = CONFIG_TABLES.map((each) => each.name).join(', ');
+  const names = tables.map((each) => each.name).join(', ');
   throw new Problem(404, 'TABLE_NOT_FOUND', `There is no table ${name}. The tables are ${names}.`);
 }
 

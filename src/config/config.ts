@@ -28,7 +28,10 @@ export class Config {
   private readonly stores = new Map<ConfigTable, StoredTable>();
   private stamps: { readAt: number; checked: Promise<void> } | undefined;
 
-  constructor(private readonly storage: StorageAccount) {}
+  constructor(
+    private readonly storage: StorageAccount,
+    readonly tables: readonly ConfigTable[],
+  ) {}
 
   stored<R extends Row>(table: ConfigTable<R>): StoredTable<R> {
     const store = this.stores.get(table) ?? new StoredTable(this.storage, table);

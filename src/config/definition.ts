@@ -12,8 +12,18 @@ export interface ConfigTable<R extends Row = Row> {
   row: z.ZodType<R> & { shape: Record<string, z.ZodType> };
   /** Other titles that a file may have for a column, such as SAP's. */
   aliases?: Readonly<Record<string, string>>;
+  /** Columns into which someone may paste a secret by mistake. An error never repeats their value. */
+  discreet?: readonly string[];
   /** What a row can be found by, besides its key. A term that a release adds needs `completeTerm`. */
   terms?(row: R): string[];
+  /** The rows of other tables that each row needs. Diagnostics name those that are missing. */
+  references?(): Reference<R>[];
+}
+
+export interface Reference<R extends Row> {
+  to: ConfigTable;
+  /** The start of the key that a row points at; undefined if this row points at nothing in that table. */
+  keyOf(row: R): string[] | undefined;
 }
 
 export function defineTable<R extends Row>(

@@ -27,16 +27,15 @@ export function readRows(
       else firstRowOfKey.set(compositeKey(...key), given.number);
       rows.push(parsed.data);
     }
-    errors.push(...faults.map((fault) => rowFault(given, fault)));
+    errors.push(...faults.map((fault) => rowFault(table, given, fault)));
   }
   if (errors.length === 0) return { ...sheet, rows };
   const detail = `Nothing was written to ${table.name}. Correct the rows that "errors" lists and send the file again.`;
   throw new Problem(400, 'INVALID_ROWS', detail, { errors });
 }
 
-function rowFault({ number: row, cells }: SheetRow, fault: CellFault): Fault {
+function rowFault({ discreet }: ConfigTable, { number: row, cells }: SheetRow, fault: CellFault): Fault {
   const { column } = fault;
-  // What is refused in these columns may be a secret that was put there by mistake.
-  const message = describeFault(row, fault, /^(url|secretName)$/.test(column) ? undefined : cells[column]);
+  const message = describeFault(row, fault, discreet?.includes(column) ? undefined : cells[column]);
   return column ? { path: `row ${row}.${column}`, row, column, message } : { path: `row ${row}`, row, message };
 }

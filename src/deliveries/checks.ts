@@ -1,9 +1,9 @@
-import { deliveryEvents, warehouses } from '../config/tables.ts';
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { type DeliveryApi, deliveryService } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
 import { unreadable } from '../sap/odata-v2.ts';
 import type { DeliveryServices } from './services.ts';
+import { deliveryEvents, warehouses } from './tables.ts';
 import { endpointOf } from './warehouse-endpoint.ts';
 
 export function deliveryChecks(services: DeliveryServices): Check[] {

@@ -1,5 +1,4 @@
 import type { ConfigReader } from '../config/config.ts';
-import { eventTypes } from '../config/tables.ts';
 import type { Flow, Outcome, Payload } from '../messages/flow.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import {
@@ -15,6 +14,7 @@ import { envelopeOf } from './envelope.ts';
 import { readRouting } from './routing.ts';
 import { readDelivery } from './sap-deliveries.ts';
 import type { DeliveryServices } from './services.ts';
+import { eventTypes } from './tables.ts';
 import { type Handling, transmit, waitingFor } from './transmit.ts';
 import { inTurn } from './turns.ts';
 

@@ -1,10 +1,10 @@
 import { createHmac } from 'node:crypto';
 import type { ConfigReader } from '../config/config.ts';
-import { warehouses } from '../config/tables.ts';
 import { callPeer, failureOf } from '../platform/peers/call.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { isLoopback } from '../platform/peers/urls.ts';
 import type { Settings } from '../platform/settings/settings.ts';
+import { warehouses } from './tables.ts';
 
 /** Posts a CloudEvent, whose id is the idempotency key. Throws a Failure unless the warehouse accepts it. */
 export type WarehouseEndpoint = (event: { id: string }, correlationId: string) => Promise<void>;

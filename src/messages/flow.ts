@@ -35,6 +35,8 @@ export interface Flow<Services> {
   isJob?: boolean;
   /** It may need most of an instance's memory, so a process runs one such job at a time. */
   isHeavy?: boolean;
+  /** The codes of the holds that an operator can override, by a replay with `force`. */
+  forcible?: readonly string[];
   /** What the business would search this payload by. It must not throw for a payload that it cannot read. */
   keyOf(payload: Payload, services: Services): Promise<string | null>;
   work(attempt: Attempt, services: Services): Promise<Outcome>;

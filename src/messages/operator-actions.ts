@@ -15,12 +15,11 @@ const ALLOWED_FROM: Record<OperatorAction['action'], readonly MessageStatus[]> =
   discard: ['dead', 'retrying', 'queued'],
 };
 
-const FORCIBLE = 'DUPLICATE_PURCHASE_ORDER';
-
 export interface Order extends Pick<Sender, 'actor' | 'log'> {
   id: string;
   comment: string | null;
-  force?: boolean;
+  /** Given for a replay with `force`: the codes that each flow lets an operator override. */
+  force?: readonly Pick<Flow<never>, 'name' | 'forcible'>[] | undefined;
   /** The group replay that it is part of, and what that asks of the message as it is now. */
   group?: { id: string; stillApplies(message: MessageRecord): boolean };
 }
@@ -88,20 +87,13 @@ async function act(
   services: LedgerServices,
   action: OperatorAction['action'],
   isAllowed: (message: MessageRecord) => boolean,
-  { id, actor, comment, force: forced = false, group, log }: Order,
+  { id, actor, comment, force, group, log }: Order,
   changesOf: (message: MessageRecord) => Promise<Partial<MessageRecord>>,
 ): Promise<Message> {
   const { ledger, clock } = services;
   const held = await ledger.existing(id);
   if (!isAllowed(held.value) || group?.stillApplies(held.value) === false) throw refusal(action, held);
-  // Forcing blind would also override a duplicate that nobody has looked at.
-  if (forced && !held.value.attempts.some(({ error }) => error?.code === FORCIBLE)) {
-    throw new Problem(
-      409,
-      'ACTION_NOT_ALLOWED',
-      `Only a message that has ended in ${FORCIBLE} can be forced. Replay it without force.`,
-    );
-  }
+  if (force) assertForcible(held.value, force);
   const changes = await changesOf(held.value);
   const corrected = 'payloads' in changes;
   const done = {
@@ -110,7 +102,7 @@ async function act(
     ...actor,
     comment,
     corrected,
-    forced,
+    forced: Boolean(force),
     group: group?.id ?? null,
   };
   // No second try after a Conflict: whoever came first has decided what happens to the message.
@@ -121,6 +113,15 @@ async function act(
     });
   await announce(services, value, log);
   return messageSchema.parse(value);
+}
+
+/** Forcing blind would also override a hold that nobody has looked at. */
+function assertForcible({ flow, attempts }: MessageRecord, flows: NonNullable<Order['force']>): void {
+  const codes = flows.find(({ name }) => name === flow)?.forcible ?? [];
+  if (attempts.some(({ error }) => error && codes.includes(error.code))) return;
+  const which = flows.flatMap(({ forcible = [] }) => forcible).join(' or ');
+  const detail = `Only a message that has ended in ${which} can be forced. Replay it without force.`;
+  throw new Problem(409, 'ACTION_NOT_ALLOWED', detail);
 }
 
 function refusal(action: OperatorAction['action'], { value: { status, actions } }: Held<MessageRecord>): Problem {

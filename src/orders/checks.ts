@@ -1,9 +1,9 @@
-import { ediSenders, orderExtensionFields } from '../config/order-tables.ts';
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { SALES_ORDER_SERVICE } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
 import { unreadable } from '../sap/odata-v2.ts';
 import type { OrderServices } from './services.ts';
+import { ediSenders, orderExtensionFields } from './tables.ts';
 
 /** Compares every name that we send, the site's own fields included, with the service's live metadata. */
 export function salesOrderCheck(services: OrderServices): Check {

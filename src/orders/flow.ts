@@ -14,6 +14,7 @@ const MOST_WARNINGS_KEPT = 500;
 
 export const orderFlow: Flow<OrderServices> = {
   name: 'order',
+  forcible: ['DUPLICATE_PURCHASE_ORDER'],
 
   keyOf: ({ bytes }) =>
     readOrder(bytes).then(

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { ConfigReader } from '../config/config.ts';
-import * as tables from '../config/order-tables.ts';
-import { units } from '../config/tables.ts';
+import { units } from '../master-data/tables.ts';
 import { Problem } from '../platform/http/problem.ts';
 import {
   dunsKeyOf,
@@ -12,6 +11,7 @@ import {
   senderRowOf,
   type XmlElement,
 } from '../rules/index.ts';
+import * as tables from './tables.ts';
 import { orderElementOf } from './xml.ts';
 
 const LARGEST_HEADER = 200_000;

@@ -1,6 +1,6 @@
 import { setImmediate as turn } from 'node:timers/promises';
-import { accounts, CONFIDENTIAL_TERM } from '../config/tables.ts';
 import { completeTerm } from '../config/term-index.ts';
+import { accounts, CONFIDENTIAL_TERM } from '../master-data/tables.ts';
 import type { Flow } from '../messages/flow.ts';
 import { advise } from './advise.ts';
 import type { PricingServices } from './services.ts';

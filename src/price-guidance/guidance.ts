@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { accounts } from '../config/tables.ts';
+import { accounts } from '../master-data/tables.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { documentNumber, text } from '../rules/index.ts';
 import { businessUnit, type Caller, measures, requireReader } from './runs.ts';

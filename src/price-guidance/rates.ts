@@ -1,4 +1,4 @@
-import { ANY_PRODUCT, type FxRate, type UnitRate } from '../config/rate-tables.ts';
+import { ANY_PRODUCT, type FxRate, type UnitRate } from '../master-data/rate-tables.ts';
 import { compositeKey } from '../rules/index.ts';
 import { type Exact, exact, ONE } from './money.ts';
 

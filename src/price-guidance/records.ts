@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { fxRateSchema, unitRateSchema } from '../config/rate-tables.ts';
+import { fxRateSchema, unitRateSchema } from '../master-data/rate-tables.ts';
 import { leftOutSchema } from './left-out.ts';
 
 // What a run stores. Its customers stand here as they came, and are masked when they are read.

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { fxRates, unitRates } from '../config/rate-tables.ts';
+import { fxRates, unitRates } from '../master-data/rate-tables.ts';
 import { type JobSender, jobStateSchema, startJob, unfinishedJob } from '../messages/jobs.ts';
 import type { Actor } from '../platform/http/auth.ts';
 import type { Page, PageQuery } from '../platform/http/paging.ts';

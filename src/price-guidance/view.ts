@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { accounts, CONFIDENTIAL_TERM } from '../config/tables.ts';
+import { accounts, CONFIDENTIAL_TERM } from '../master-data/tables.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
 import { decimalText } from '../rules/index.ts';

@@ -1,7 +1,8 @@
 import pMap from 'p-map';
 import type { ConfigReader } from '../config/config.ts';
-import * as tables from '../config/tables.ts';
+import * as master from '../master-data/tables.ts';
 import { type Catalogue, type CrmRecord, catalogueOf, type MasterData, type Quote } from '../rules/index.ts';
+import * as tables from './tables.ts';
 
 const AT_ONCE = 16;
 
@@ -15,7 +16,7 @@ export async function catalogueForQuote(config: ConfigReader, quote: Quote): Pro
       [quote.account],
     ),
     priceData(config, quote),
-    readEach(consignees, (id) => config.row(tables.accounts, id)),
+    readEach(consignees, (id) => config.row(master.accounts, id)),
     config.rows(tables.approvers),
   ]);
   return catalogueOf({ ...usage, ...prices, accounts: [...usage.accounts, ...consigneeAccounts], approvers });
@@ -33,8 +34,8 @@ async function usageData(
   accountIds: readonly string[],
 ): Promise<Pick<MasterData, 'accounts' | 'products' | 'endUses' | 'endUseClusters'>> {
   const [accounts, products, endUses, endUseClusters] = await Promise.all([
-    readEach(accountIds, (id) => config.row(tables.accounts, id)),
-    readEach(productIds, (id) => config.row(tables.products, id)),
+    readEach(accountIds, (id) => config.row(master.accounts, id)),
+    readEach(productIds, (id) => config.row(master.products, id)),
     readEach(accountIds, (id) => config.rows(tables.endUses, id)),
     config.rows(tables.endUseClusters),
   ]);

@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { activeStatuses, materialTypes, plantMappings, valueMappings } from '../config/recipe-tables.ts';
 import type { Attempt, Flow } from '../messages/flow.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { Failure } from '../platform/peers/failure.ts';
@@ -10,6 +9,7 @@ import { extractOptions, readExtract } from './read-extract.ts';
 import type { LoadError } from './records.ts';
 import { zipResults } from './result-files.ts';
 import type { RecipeServices } from './services.ts';
+import { activeStatuses, materialTypes, plantMappings, valueMappings } from './tables.ts';
 
 const MOST_ERRORS_LISTED = 200_000;
 const MOST_IGNORED_LISTED = 40;

@@ -1,7 +1,7 @@
 import { unzipSync } from 'fflate';
 import { afterAll, describe, expect, test } from 'vitest';
 import { StoredTable } from '../../src/config/stored-table.ts';
-import { accounts } from '../../src/config/tables.ts';
+import { accounts } from '../../src/master-data/tables.ts';
 import { save } from '../../src/platform/storage/table.ts';
 import { readSheet } from '../../src/sheets/read.ts';
 import { onlyFlows, startApp } from '../support/app.ts';

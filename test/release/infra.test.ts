@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { FLOWS } from '../../functions/flows.ts';
+import { FLOWS } from '../../src/capabilities.ts';
 import { MS_AN_INVOCATION } from '../../src/messages/flow.ts';
 import { queueOf } from '../../src/messages/ledger.ts';
 import { ROLES } from '../../src/platform/http/auth.ts';

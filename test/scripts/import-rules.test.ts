@@ -4,6 +4,8 @@ import { breachesOf } from '../../scripts/import-rules.js';
 test.each([
   ['src/quotes/a.ts', "import { b } from '../orders/b.ts';", 'quotes may not import orders'],
   ['src/platform/http/a.ts', "import type { B } from '../../config/b.ts';", 'platform may not import config'],
+  ['src/config/a.ts', "import { b } from '../master-data/b.ts';", 'config may not import master-data'],
+  ['src/messages/a.ts', "import { b } from '../capabilities.ts';", 'messages may not import capabilities.ts'],
   ['functions/a.ts', "await import('../src/local/b.ts');", 'functions may not import local'],
   ['src/rules/a.ts', "import 'node:fs';", 'rules may not import node:fs'],
   ['src/rules/a.ts', 'const today = new Date();', 'no clock'],

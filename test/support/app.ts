@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadSamples } from '../../src/local/samples.ts';
@@ -17,7 +17,7 @@ const TIMERS = [
 const NO_SCHEDULES = Object.fromEntries(TIMERS.map((name) => [`AzureWebJobs_${name}_Disabled`, 'true']));
 const QUICK_POLLING = { AzureFunctionsJobHost__extensions__queues__maxPollingInterval: '00:00:00.4' };
 
-export const FLOW_NAMES = ['delivery', 'batch', 'order', 'pricing', 'recipe', 'replay'];
+export const FLOW_NAMES = JSON.parse(readFileSync('infra/flows.json', 'utf8'));
 /** Settings that spare a test the polling of the queues that it does not use. */
 export const onlyFlows = (...used) =>
   Object.fromEntries(FLOW_NAMES.map((name) => [`AzureWebJobs_${name}Worker_Disabled`, String(!used.includes(name))]));

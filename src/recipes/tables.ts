@@ -1,3 +1,4 @@
+import { type ConfigTable, defineTable } from '../config/definition.ts';
 import {
   type ActiveStatus,
   activeStatusSchema,
@@ -8,7 +9,6 @@ import {
   type ValueMapping,
   valueMappingSchema,
 } from '../rules/index.ts';
-import { type ConfigTable, defineTable } from './definition.ts';
 
 export const plantMappings: ConfigTable<PlantMapping> = defineTable({
   name: 'plant-mappings',
@@ -37,5 +37,3 @@ export const materialTypes: ConfigTable<MaterialType> = defineTable({
   key: ['source', 'type'],
   row: materialTypeSchema,
 });
-
-export const RECIPE_CONFIG: readonly ConfigTable[] = [plantMappings, valueMappings, activeStatuses, materialTypes];

@@ -1,3 +1,4 @@
+import { type ConfigTable, defineTable } from '../config/definition.ts';
 import {
   type CustomerMaterial,
   customerMaterialSchema,
@@ -14,13 +15,13 @@ import {
   orderExtensionFieldSchema,
   orderTextSchema,
 } from '../rules/index.ts';
-import { type ConfigTable, defineTable } from './definition.ts';
 
 export const ediSenders: ConfigTable<EdiSender> = defineTable({
   name: 'edi-senders',
   description: "The buyers that an EDI sender may order for, and each one's sold-to party in SAP.",
   key: ['headerDuns', 'bodyDuns'],
   row: ediSenderSchema,
+  references: () => [{ to: ediSalesAreas, keyOf: (row) => [row.soldTo] }],
 });
 
 export const ediSalesAreas: ConfigTable<EdiSalesArea> = defineTable({
@@ -73,13 +74,3 @@ export const orderExtensionFields: ConfigTable<OrderExtensionField> = defineTabl
   key: ['field'],
   row: orderExtensionFieldSchema,
 });
-
-export const ORDER_TABLES: readonly ConfigTable[] = [
-  ediSenders,
-  ediSalesAreas,
-  ediPartners,
-  customerMaterials,
-  ediPaymentTerms,
-  orderTexts,
-  orderExtensionFields,
-];

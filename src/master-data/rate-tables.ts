@@ -1,6 +1,6 @@
 import * as z from 'zod';
+import { type ConfigTable, defineTable } from '../config/definition.ts';
 import { identifier, positiveDecimal } from '../rules/index.ts';
-import { type ConfigTable, defineTable } from './definition.ts';
 
 /** In capitals, so that kg and KG cannot be two rows. */
 const code = identifier.toUpperCase();

@@ -1,0 +1,13 @@
+import type { ConfigTable } from './config/definition.ts';
+import type { Flow } from './messages/flow.ts';
+import type { Check } from './platform/telemetry/diagnostics.ts';
+
+/** What a capability adds to the shared parts. Each has one of these, in its `capability.ts`. */
+export interface Capability<Services = unknown> {
+  /** Each gets import, export, history and a page in the console. */
+  tables?: readonly ConfigTable[];
+  /** Each gets a queue, a worker, and a place in the operators' summary. */
+  flows?: readonly Flow<Services>[];
+  /** What `qts doctor` asks. */
+  checks?(services: Services): Check[];
+}

@@ -1,0 +1,31 @@
+import { type ConfigTable, defineTable } from '../config/definition.ts';
+import { wordsOf } from '../config/words.ts';
+import { type Account, accountSchema, type Product, productSchema, type Unit, unitSchema } from '../rules/index.ts';
+
+/** No search can ask for it, since it is no word. */
+export const CONFIDENTIAL_TERM: string = '#confidential';
+
+export const accounts: ConfigTable<Account> = defineTable({
+  name: 'accounts',
+  description: 'Customers and final consignees.',
+  key: ['id'],
+  row: accountSchema,
+  terms: ({ name, prsCode, confidential }) => [
+    ...wordsOf(`${prsCode ?? ''} ${name}`),
+    ...(confidential ? [CONFIDENTIAL_TERM] : []),
+  ],
+});
+
+export const products: ConfigTable<Product> = defineTable({
+  name: 'products',
+  description: 'What can be quoted, and who manages it.',
+  key: ['id'],
+  row: productSchema,
+});
+
+export const units: ConfigTable<Unit> = defineTable({
+  name: 'units',
+  description: 'What a unit is called in Batch Release Hub (brh) or S/4HANA (s4).',
+  key: ['target', 'from'],
+  row: unitSchema,
+});

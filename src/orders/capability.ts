@@ -1,0 +1,27 @@
+import type { Capability } from '../capability.ts';
+import { salesOrderCheck } from './checks.ts';
+import { orderFlow } from './flow.ts';
+import type { OrderServices } from './services.ts';
+import {
+  customerMaterials,
+  ediPartners,
+  ediPaymentTerms,
+  ediSalesAreas,
+  ediSenders,
+  orderExtensionFields,
+  orderTexts,
+} from './tables.ts';
+
+export const orders: Capability<OrderServices> = {
+  tables: [
+    ediSenders,
+    ediSalesAreas,
+    ediPartners,
+    customerMaterials,
+    ediPaymentTerms,
+    orderTexts,
+    orderExtensionFields,
+  ],
+  flows: [orderFlow],
+  checks: (services) => [salesOrderCheck(services)],
+};
