@@ -3,8 +3,8 @@ import * as z from 'zod';
 import type { Page } from '../platform/http/paging.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
 import { save } from '../platform/storage/table.ts';
 
 export const aliasSchema = z.object({ alias: z.string(), longId: z.string() });

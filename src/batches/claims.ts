@@ -5,8 +5,8 @@ import { after } from '../messages/message.ts';
 import { TIMEOUTS_TO_LAND } from '../platform/peers/call.ts';
 import { chunksOf } from '../platform/scheduling/chunks.ts';
 import { Conflict } from '../platform/storage/faults.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
 import { ensure, MOST_WRITES, save, type Table } from '../platform/storage/table.ts';
 import { type Batch, batchKeyOf, groupBy } from '../rules/index.ts';
 import type { BatchServices } from './services.ts';
@@ -83,7 +83,7 @@ export class Claims {
       // One that is retrying may have a request that timed out and has yet to land.
       if (holder?.status === 'processing' || holder?.status === 'retrying') return false;
       if (claim && (await this.hasUnanswered(claim.value, lookedAt))) return false;
-      return this.wins(shelfOf(batch), [save(claimFormat, rowOf(batch), this.upload, claim?.etag)]);
+      return this.wins(shelfOf(batch), [save(claimFormat, rowOf(batch), this.upload, claim)]);
     };
     return { isOurs, takeOver };
   }

@@ -54,7 +54,7 @@ async function upload(attempt: Attempt, services: BatchServices, tenant: Tenant,
     const results = planned.map(({ batch }, at) => earlier?.value[at] ?? settled?.get(batch) ?? null);
     count(counts, planned, results);
     if (!settled?.size) continue;
-    await plan.saveResults(portion, results, earlier?.etag);
+    await plan.saveResults(portion, results, earlier);
     await attempt.keepAlive(asProgress(counts));
   }
   await attempt.keepAlive(asProgress(counts));

@@ -3,10 +3,10 @@ import pMap from 'p-map';
 import * as z from 'zod';
 import { chunksOf } from '../platform/scheduling/chunks.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
 import { removePointers } from '../platform/storage/pointers.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
-import { type Stored, save } from '../platform/storage/table.ts';
+import { type Basis, type Stored, save } from '../platform/storage/table.ts';
 import { type Batch, batchSchema, groupBy } from '../rules/index.ts';
 import { shelfOf } from './claims.ts';
 import type { CheckedRow } from './read-upload.ts';
@@ -116,10 +116,10 @@ export class Plan {
     return new Map(stored.map((each) => [Number(each.row), each]));
   }
 
-  saveResults(portion: number, results: Results, etag: string | undefined): Promise<string> {
+  saveResults(portion: number, results: Results, earlier: Basis | undefined): Promise<string> {
     return this.storage
       .table('batchResults')
-      .commit(keyOf(this.id), [save(resultsFormat, ascending(portion), results, etag)]);
+      .commit(keyOf(this.id), [save(resultsFormat, ascending(portion), results, earlier)]);
   }
 
   async remove({ rows, batches }: Outline): Promise<void> {

@@ -60,7 +60,7 @@ async function writeRound(
 ): Promise<void> {
   const roundId = randomUUID();
   const steps = planned.map((plan) => ({ ...plan, next: recordAfter(store, plan, roundId) }));
-  const reindexed = steps.filter(({ current, next }) => current?.value.indexedAs !== next?.indexedAs);
+  const reindexed = steps.filter(({ current, next }) => current?.value?.indexedAs !== next?.indexedAs);
 
   await addToIndex(
     store,
@@ -74,16 +74,14 @@ async function writeRound(
     const changes = batch.map(({ change }) => change);
     await store.commit([
       recordChangeSet({ ...deed, number: progress.lastNumber + 1, changes }),
-      ...batch.map(({ rowKey, current, next }) =>
-        next ? save(store.format, rowKey, next, current?.etag) : remove(rowKey),
-      ),
+      ...batch.map(({ rowKey, current, next }) => (next ? save(store.format, rowKey, next, current) : remove(rowKey))),
     ]);
     progress.lastNumber += 1;
     progress.applied.push(...changes);
   }
   await removePointers(
     store.index,
-    reindexed.flatMap(({ current }) => (current ? pointersOf(store, current.value) : [])),
+    reindexed.flatMap(({ current }) => (current?.value ? pointersOf(store, current.value) : [])),
   );
 }
 
@@ -94,6 +92,7 @@ function recordAfter(
   roundId: string,
 ): RowRecord<Row> | undefined {
   if (!change.after) return undefined;
-  const keepsTerms = current && isDeepStrictEqual(termsOf(store, current.value.row), termsOf(store, change.after));
-  return { row: change.after, indexedAs: keepsTerms ? current.value.indexedAs : roundId };
+  const before = current?.value;
+  const keepsTerms = before && isDeepStrictEqual(termsOf(store, before.row), termsOf(store, change.after));
+  return { row: change.after, indexedAs: keepsTerms ? before.indexedAs : roundId };
 }

@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { type Page, type PageQuery, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
+import { type Page, type PageQuery, pageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
-import type { Reply } from '../platform/http/route.ts';
+import { Reply } from '../platform/http/route.ts';
 import { keyStartingWith } from '../platform/storage/keys.ts';
+import { someOf } from '../platform/telemetry/diagnostics.ts';
 import { text } from '../rules/index.ts';
 import { downloadSheet, type SheetFormat } from '../sheets/write.ts';
 import type { Config } from './config.ts';
@@ -54,11 +55,7 @@ export function listRows(config: Config, table: ConfigTable, query: z.output<typ
     !q ||
     Object.values(row).some((value) => typeof value === 'string' && value.toLowerCase().includes(q.toLowerCase()));
   const range = { prefix: rowKey() + keyStartingWith(keyStart), after: cursor, expected: q ? undefined : limit + 1 };
-  async function* found(): AsyncIterable<Positioned<Row>> {
-    for await (const { row, value } of config.stored(table).scan(range))
-      yield { row, value: matches(value.row) ? value.row : undefined };
-  }
-  return takePage(found(), limit);
+  return takePage(config.stored(table).listed(range, matches), limit);
 }
 
 /** The rows that have a word starting with each word of the query. */
@@ -72,6 +69,11 @@ export async function searchRows<R extends Row>(
   return takePage(rowsWithTermsStarting(config.stored(table), [first, ...others], cursor), limit);
 }
 
+/** A file has no place for a row that cannot be read, so a header names the first few. */
 export async function exportTable(config: Config, table: ConfigTable, format: SheetFormat): Promise<Reply<never>> {
-  return downloadSheet(table.name, format, columnsOf(table), await config.stored(table).rows());
+  const { items, unreadable } = await takePage(config.stored(table).listed(), Number.POSITIVE_INFINITY);
+  const file = await downloadSheet(table.name, format, columnsOf(table), items);
+  if (!unreadable) return file;
+  const names = someOf(unreadable.map(({ id }) => encodeURIComponent(id)));
+  return new Reply<never>({ ...file.init, headers: { ...file.init.headers, 'X-Unreadable-Rows': names } });
 }

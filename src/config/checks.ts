@@ -2,20 +2,42 @@ import pMap from 'p-map';
 import { takePage } from '../platform/http/paging.ts';
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import type { Config } from './config.ts';
-import { keyValuesOf, type Row } from './definition.ts';
+import { type ConfigTable, keyValuesOf, type Row } from './definition.ts';
 
 /** A request may not read the whole of a large table. */
 const MOST_ROWS_CHECKED = 1000;
 
-/** Finds the rows that point at nothing. */
 export function configChecks(config: Config): Check[] {
+  return [damageCheck(config), ...referenceChecks(config)];
+}
+
+function damageCheck(config: Config): Check {
+  const unreadableIn = async (table: ConfigTable): Promise<string[]> => {
+    const { unreadable = [] } = await takePage(config.stored(table).listed(), MOST_ROWS_CHECKED);
+    return unreadable.map(({ id }) => `${id} in ${table.name}`);
+  };
+  return {
+    name: 'configuration rows',
+    async run() {
+      const rows = (await pMap(config.tables, unreadableIn, { concurrency: 4 })).flat();
+      if (rows.length === 0) return passed(`The first ${MOST_ROWS_CHECKED} rows of each table can be read.`);
+      return {
+        status: 'failed',
+        detail: `These rows cannot be read: ${someOf(rows)}. Import them again, or delete them.`,
+      };
+    },
+  };
+}
+
+/** Finds the rows that point at nothing. */
+function referenceChecks(config: Config): Check[] {
   const references = config.tables.flatMap((from) => (from.references?.() ?? []).map((each) => ({ from, ...each })));
   return references.map(({ from, to, keyOf }) => ({
     name: `${from.name} to ${to.name}`,
     async run() {
       const reader = await config.reader();
-      const { items, next } = await takePage(config.stored(from).scan(), MOST_ROWS_CHECKED);
-      const lacking = async ({ row }: { row: Row }): Promise<string[]> => {
+      const { items, next } = await takePage(config.stored(from).listed(), MOST_ROWS_CHECKED);
+      const lacking = async (row: Row): Promise<string[]> => {
         const key = keyOf(row);
         if (!key || (await reader.rows(to, ...key)).length > 0) return [];
         return [`${key.join('/')} (for ${keyValuesOf(from, row).join('/')})`];

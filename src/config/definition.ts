@@ -10,6 +10,8 @@ export interface ConfigTable<R extends Row = Row> {
   /** At most four columns; with `terms`, three. */
   key: readonly string[];
   row: z.ZodType<R> & { shape: Record<string, z.ZodType> };
+  /** One step for each earlier version of the stored row. A new column that is optional needs none. */
+  upgrades?: readonly ((older: Row) => Row)[];
   /** Other titles that a file may have for a column, such as SAP's. */
   aliases?: Readonly<Record<string, string>>;
   /** Columns into which someone may paste a secret by mistake. An error never repeats their value. */

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
-import type { Stored } from '../platform/storage/table.ts';
+import { replaceable, type Surveyed } from '../platform/storage/table.ts';
 import { keyColumnsOf, type Row } from './definition.ts';
 import type { Change } from './history.ts';
 import type { RowRecord, StoredTable } from './stored-table.ts';
@@ -10,7 +10,7 @@ export type Wanted = ReadonlyMap<string, Row | null>;
 
 export interface PlannedChange {
   rowKey: string;
-  current: Stored<RowRecord<Row>> | undefined;
+  current: Surveyed<RowRecord<Row>> | undefined;
   change: Change;
 }
 
@@ -22,22 +22,23 @@ export async function differenceTo(store: StoredTable, wanted: Wanted, replace: 
   const stored = await storedRows(store, replace ? undefined : [...wanted.keys()]);
   const rowKeys = new Set(replace ? [...wanted.keys(), ...stored.keys()] : wanted.keys());
   return [...rowKeys].flatMap((rowKey): PlannedChange[] => {
-    const current = stored.get(rowKey);
-    const before = current?.value.row ?? null;
+    const current = replaceable(stored.get(rowKey));
+    const before = current?.value?.row ?? null;
     const after = wanted.get(rowKey) ?? null;
     const either = after ?? before;
-    if (!either || isDeepStrictEqual(before, after)) return [];
-    const action = !before ? 'added' : after ? 'changed' : 'removed';
-    return [{ rowKey, current, change: { action, key: keyColumnsOf(store.definition, either), before, after } }];
+    if (!current?.fault && isDeepStrictEqual(before, after)) return [];
+    const action = !current ? 'added' : after ? 'changed' : 'removed';
+    const key = either ? keyColumnsOf(store.definition, either) : store.keyColumnsAt(rowKey);
+    return [{ rowKey, current, change: { action, key, before, after } }];
   });
 }
 
-async function storedRows(store: StoredTable, rowKeys?: string[]): Promise<Map<string, Stored<RowRecord<Row>>>> {
+async function storedRows(store: StoredTable, rowKeys?: string[]): Promise<Map<string, Surveyed<RowRecord<Row>>>> {
   const rows =
     rowKeys && rowKeys.length <= MOST_READ_BY_KEY
-      ? await pMap(rowKeys, (rowKey) => store.get(rowKey), { concurrency: 16 })
-      : store.scan(rowKeys && { after: rowKeys.sort()[0]?.slice(0, -1), before: `${rowKeys.at(-1)}!` });
-  const byKey = new Map<string, Stored<RowRecord<Row>>>();
+      ? await pMap(rowKeys, (rowKey) => store.inspect(rowKey), { concurrency: 16 })
+      : store.survey(rowKeys && { after: rowKeys.sort()[0]?.slice(0, -1), before: `${rowKeys.at(-1)}!` });
+  const byKey = new Map<string, Surveyed<RowRecord<Row>>>();
   for await (const stored of rows) if (stored) byKey.set(stored.row, stored);
   return byKey;
 }

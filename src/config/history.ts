@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { deedSchema } from '../platform/http/auth.ts';
 import { type Page, type PageQuery, type Positioned, takePage } from '../platform/http/paging.ts';
-import { ascending, descending, keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
+import { ascending, descending, keyOf, partsOf } from '../platform/storage/keys.ts';
 import { save, type Write } from '../platform/storage/table.ts';
 import type { StoredTable } from './stored-table.ts';
 
@@ -26,8 +26,9 @@ const changeSetFormat: RecordFormat<ChangeSet> = { name: 'change set', version: 
 const PREFIX = keyOf('history');
 
 export async function lastChangeSetNumber({ table, partition }: StoredTable): Promise<number> {
-  for await (const { value } of table.scan(changeSetFormat, partition, { prefix: PREFIX, expected: 1 })) {
-    return value.number;
+  for await (const { row } of table.survey(changeSetFormat, partition, { prefix: PREFIX, expected: 1 })) {
+    // From the key, so that a damaged change set does not stop all imports.
+    return Number(descending(Number(partsOf(row).at(-1))));
   }
   return 0;
 }
@@ -45,8 +46,12 @@ export function listHistory(store: StoredTable, { cursor, limit }: PageQuery): P
 async function* changesAfter(store: StoredTable, cursor: string): AsyncIterable<Positioned<RecordedChange>> {
   // A cursor may stand inside a change set. Cut short, it sorts just before that set's row.
   const after = cursor.slice(0, cursor.lastIndexOf('!'));
-  const changeSets = store.table.scan(changeSetFormat, store.partition, { prefix: PREFIX, after, expected: 16 });
-  for await (const { row, value } of changeSets) {
+  const changeSets = store.table.survey(changeSetFormat, store.partition, { prefix: PREFIX, after, expected: 16 });
+  for await (const { row, value, fault } of changeSets) {
+    if (fault) {
+      if (row > cursor) yield { row, value: undefined, fault };
+      continue;
+    }
     const { at, by, via } = value;
     for (const [index, change] of value.changes.entries()) {
       const position = row + ascending(index);

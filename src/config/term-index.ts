@@ -1,9 +1,9 @@
 import pMap, { pMapIterable } from 'p-map';
 import * as z from 'zod';
 import type { Positioned } from '../platform/http/paging.ts';
-import { keyOf, keyStartingWith } from '../platform/storage/keys.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
+import { keyOf, keyStartingWith, partsOf } from '../platform/storage/keys.ts';
 import { addPointers, type Pointer } from '../platform/storage/pointers.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
 import type { Row } from './definition.ts';
 import type { RowRecord, StoredTable } from './stored-table.ts';
 
@@ -62,14 +62,16 @@ export function rowsWithTermsStarting<R extends Row>(
     // Several terms of a row may begin alike. It counts at the first of them only.
     term === terms.find((each) => each.startsWith(leading)) &&
     starts.every((start) => terms.some((each) => each.startsWith(start)));
-  const entries = store.index.scan(entryFormat, partitionOf(store, leading), {
+  const entries = store.index.survey(entryFormat, partitionOf(store, leading), {
     prefix: keyStartingWith(leading),
     after,
   });
   return pMapIterable(
     entries,
-    async ({ row, value: entry }) => {
-      const record = matches(entry) ? await store.get(entry.target) : undefined;
+    async ({ row, value: entry, fault }): Promise<Positioned<R>> => {
+      if (fault) return { row, value: undefined, fault, id: store.nameAt(partsOf(row)[1] ?? '') };
+      const record = matches(entry) ? await store.inspect(entry.target) : undefined;
+      if (record?.fault) return { row, value: undefined, fault: record.fault, id: store.nameAt(record.row) };
       return { row, value: record?.value.indexedAs === entry.id ? record.value.row : undefined };
     },
     { concurrency: 16 },

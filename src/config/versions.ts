@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
-import { keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
-import { save } from '../platform/storage/table.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
+import { keyOf, partsOf } from '../platform/storage/keys.ts';
+import { replaceable, save } from '../platform/storage/table.ts';
 
 const TABLE = 'config';
 const PARTITION = keyOf('.versions');
@@ -22,10 +22,12 @@ const versionFormat: RecordFormat<Version> = { name: 'configuration version', ve
 
 /** For each table, a stamp that differs whenever its rows may. One request reads them all. */
 export async function readStamps(storage: StorageAccount): Promise<Map<string, string>> {
-  const versions = await storage.table(TABLE).list(versionFormat, PARTITION);
-  return new Map(
-    versions.map(({ value }) => [value.table, liveWriters(value).length > 0 ? randomUUID() : value.stamp]),
-  );
+  const stamps = new Map<string, string>();
+  for await (const { row, value } of storage.table(TABLE).survey(versionFormat, PARTITION)) {
+    // A stamp that cannot be read says nothing, so the table counts as changing.
+    stamps.set(partsOf(row).join(), value && liveWriters(value).length === 0 ? value.stamp : randomUUID());
+  }
+  return stamps;
 }
 
 /** Says that the table is changing before it does, so that even a writer that dies leaves no stale cache behind. */
@@ -38,10 +40,10 @@ export async function whileChanging<Result>(
   const stamp = (own: Version['writers']): Promise<string> =>
     retryOnConflict(async () => {
       const versions = storage.table(TABLE);
-      const current = await versions.get(versionFormat, PARTITION, keyOf(table));
-      const others = current ? liveWriters(current.value).filter(([other]) => other !== writer) : [];
+      const current = replaceable(await versions.inspect(versionFormat, PARTITION, keyOf(table)));
+      const others = current?.value ? liveWriters(current.value).filter(([other]) => other !== writer) : [];
       const version = { table, stamp: randomUUID(), writers: { ...Object.fromEntries(others), ...own } };
-      return versions.commit(PARTITION, [save(versionFormat, keyOf(table), version, current?.etag)]);
+      return versions.commit(PARTITION, [save(versionFormat, keyOf(table), version, current)]);
     });
   await stamp({ [writer]: Date.now() + LONGEST_WRITE_MS });
   try {

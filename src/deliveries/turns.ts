@@ -4,9 +4,9 @@ import { after } from '../messages/message.ts';
 import { LEASE_SECONDS } from '../messages/transitions.ts';
 import { TIMEOUTS_TO_LAND } from '../platform/peers/call.ts';
 import { Conflict } from '../platform/storage/faults.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
-import { save } from '../platform/storage/table.ts';
+import { type Basis, save } from '../platform/storage/table.ts';
 import type { DeliveryServices } from './services.ts';
 
 const holdSchema = z.object({ messageId: z.string(), until: z.iso.datetime() }).nullable();
@@ -56,9 +56,10 @@ export async function inTurn(
     isDeleted: false,
     turn: null,
   };
-  let etag = stored?.etag;
+  let basis: Basis | undefined = stored;
   const write = async (changes: Partial<DeliveryState>): Promise<void> => {
-    etag = await table.commit(keyOf(docId), [save(stateFormat, ROW, { ...state, ...changes }, etag)]);
+    const etag = await table.commit(keyOf(docId), [save(stateFormat, ROW, { ...state, ...changes }, basis)]);
+    basis = { ...basis, etag };
     state = { ...state, ...changes };
   };
   const ours = (seconds = LEASE_SECONDS): DeliveryState['turn'] => ({ messageId, until: after(clock.now(), seconds) });

@@ -4,8 +4,8 @@ import * as z from 'zod';
 import { actorSchema } from '../platform/http/auth.ts';
 import { type PageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
+import { fromBytes, toBytes } from '../platform/storage/encoding.ts';
 import { ascending } from '../platform/storage/keys.ts';
-import { fromBytes, toBytes } from '../platform/storage/records.ts';
 import { identifier, optionalText } from '../rules/index.ts';
 import { accept, type Sender } from './accept.ts';
 import { type LedgerServices, listOfStatus } from './ledger.ts';
@@ -84,12 +84,12 @@ export async function readReplay(
 ): Promise<Replay> {
   const job = (await ledger.records.get(id))?.value;
   if (job?.flow !== replayFlow.name) throw new Problem(404, 'REPLAY_NOT_FOUND', `There is no group replay ${id}.`);
-  const { ids, perSecond, actor } = fromBytes(planFormat, (await ledger.payloadOf(job.payloads[0])).bytes);
+  const { ids, perSecond, actor } = fromBytes(planFormat, (await ledger.payloadOf(job.payloads[0])).bytes).value;
   const counts = countsOf(job.progress);
   const positions = ids.map((_, at) => ({ row: ascending(at), value: at })).filter(({ row }) => row > cursor);
   const page = await takePage(positions, limit);
   const outcomeAt = async (at: number): Promise<Replay['items'][number]> => {
-    const message = (await ledger.records.get(ids[at] ?? ''))?.value;
+    const message = await ledger.ifReadable(ids[at] ?? '');
     const isPast = at < counts.replayed + counts.refused;
     const outcome = message && isReplayedBy(id, message) ? 'replayed' : isPast ? 'refused' : 'pending';
     return { id: ids[at] ?? '', outcome, status: message?.status ?? null, code: message ? codeOf(message) : null };

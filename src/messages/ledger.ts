@@ -3,6 +3,7 @@ import { Problem } from '../platform/http/problem.ts';
 import type { Queues } from '../platform/queues/queues.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
+import { ifUnreadable } from '../platform/storage/formats.ts';
 import { type Held, IndexedRecords, type Place } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
 import type { Log } from '../platform/telemetry/log.ts';
@@ -93,6 +94,16 @@ export class Ledger {
     const held = await this.records.get(id);
     if (held) return held;
     throw new Problem(404, 'MESSAGE_NOT_FOUND', `There is no message ${id}. Finished ones are removed after a time.`);
+  }
+
+  /** For work on many messages, which a damaged one must not stop. The list of messages names it. */
+  async ifReadable(id: string): Promise<MessageRecord | undefined> {
+    try {
+      return (await this.records.get(id))?.value;
+    } catch (error) {
+      if (ifUnreadable(error).isDamaged) return undefined;
+      throw error;
+    }
   }
 
   async putPayload(id: string, { bytes, headers }: Payload): Promise<StoredPayload> {

@@ -3,7 +3,8 @@ import { pMapIterable } from 'p-map';
 import * as z from 'zod';
 import { actorSchema } from '../platform/http/auth.ts';
 import { Problem } from '../platform/http/problem.ts';
-import { fromBytes, type RecordFormat } from '../platform/storage/records.ts';
+import { fromBytes } from '../platform/storage/encoding.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { type Attempt, type Flow, MS_AN_INVOCATION } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import { type MessageRecord, messageStatusSchema } from './message.ts';
@@ -27,7 +28,7 @@ export const replayFlow: Flow<LedgerServices> = {
   isJob: true,
   keyOf: async () => null,
   async work(attempt, services) {
-    const plan = fromBytes(planFormat, attempt.payload.bytes);
+    const plan = fromBytes(planFormat, attempt.payload.bytes).value;
     let { replayed, refused } = countsOf(attempt.progress);
     const progress = (): Record<string, string> => ({ replayed: String(replayed), refused: String(refused) });
     const due = paced(plan.ids.slice(replayed + refused), plan.perSecond, () => attempt.keepAlive(progress()));
@@ -68,9 +69,10 @@ async function replayOne(
   plan: Plan,
   id: string,
 ): Promise<boolean> {
-  const message = (await services.ledger.records.get(id))?.value;
+  const message = await services.ledger.ifReadable(id);
+  if (!message) return false;
   // An attempt that died may have got further than it had noted.
-  if (message && isReplayedBy(group, message)) return true;
+  if (isReplayedBy(group, message)) return true;
   // What an operator has decided since the group was chosen stands: a discard may mean that it was done by hand.
   const stillApplies = ({ status, actions }: MessageRecord): boolean =>
     status === (plan.status ?? status) && actions.every(({ at }) => at <= plan.at);

@@ -1,5 +1,5 @@
 import type * as z from 'zod';
-import { type Page, pageQuery, takePage } from '../platform/http/paging.ts';
+import { mapPage, type Page, pageQuery, takePage } from '../platform/http/paging.ts';
 import { newestFirstWithin, periodFields } from '../platform/http/periods.ts';
 import { identifier } from '../rules/index.ts';
 import { ALL_MESSAGES, type LedgerServices, listOfCode, listOfKey, listOfStatus } from './ledger.ts';
@@ -28,6 +28,5 @@ export async function searchMessages(
       record: (message) => (!status || message.status === status) && (!code || codeOf(message) === code),
     },
   );
-  const { items, next } = await takePage(found, limit);
-  return { items: items.map((record) => messageSchema.parse(record)), next };
+  return mapPage(await takePage(found, limit), (record) => messageSchema.parse(record));
 }

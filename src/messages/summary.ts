@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import * as z from 'zod';
+import { ifUnreadable } from '../platform/storage/formats.ts';
 import type { Candidate } from '../platform/storage/indexed-records.ts';
 import { compareText, groupBy } from '../rules/index.ts';
 import { type LedgerServices, listOfStatus, retainedSince } from './ledger.ts';
@@ -85,18 +86,23 @@ export async function summarize(services: LedgerServices, flows: readonly { name
 async function listed({ ledger }: LedgerServices, status: MessageStatus): Promise<Listed[]> {
   const all: Listed[] = [];
   for await (const candidate of ledger.records.candidates(listOfStatus(status))) all.push(candidate);
-  const checked = await pMap(all.splice(-MOST_CHECKED), async (each) => ((await each.read()) ? [each] : []), {
-    concurrency: 16,
-  });
+  const checked = await pMap(
+    all.splice(-MOST_CHECKED),
+    async (each) => ((await each.read().catch(ifUnreadable)) ? [each] : []),
+    {
+      concurrency: 16,
+    },
+  );
   return [...new Map([...all, ...checked.flat()].map((each) => [each.id, each])).values()];
 }
 
 async function causeOf([code, group]: [string, Listed[]]): Promise<z.output<typeof causeSchema>> {
   const [newest] = group;
+  const example = await newest?.read().then((held) => held?.value.error, ifUnreadable);
   return {
     code,
     count: group.length,
     oldestReceivedAt: group.at(-1)?.label.receivedAt ?? '',
-    example: { id: newest?.id ?? '', message: (await newest?.read())?.value.error?.message ?? null },
+    example: { id: newest?.id ?? '', message: example?.message ?? null },
   };
 }

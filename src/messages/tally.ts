@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { removePointers } from '../platform/storage/pointers.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
-import { save, type Table } from '../platform/storage/table.ts';
+import { type RowRange, replaceable, type Surveyed, save, type Table } from '../platform/storage/table.ts';
 import { groupBy } from '../rules/index.ts';
 import type { MessageRecord } from './message.ts';
 
@@ -42,32 +42,39 @@ export class Tally {
   }
 
   async since(day: string): Promise<(flow: string, status: string, on?: string) => number> {
-    const rows = await this.table.list(countsFormat, PARTITION, { after: day });
+    const rows = await this.rows({ after: day });
     return (flow, status, on = '') =>
       Math.max(
         0,
         rows
           .filter(({ row }) => row.startsWith(on))
-          .reduce((sum, { value }) => sum + (value[`${flow} ${status}`] ?? 0), 0),
+          .reduce((sum, { value }) => sum + (value?.[`${flow} ${status}`] ?? 0), 0),
       );
   }
 
   async forgetBefore(day: string): Promise<void> {
-    const rows = await this.table.list(countsFormat, PARTITION, { before: day });
+    const rows = await this.rows({ before: day });
     await removePointers(
       this.table,
       rows.map(({ row }) => ({ partition: PARTITION, row })),
     );
   }
 
+  /** A damaged row counts as empty: it holds figures for a chart, and nothing is decided by them. */
+  private async rows(range: RowRange): Promise<Surveyed<Counts>[]> {
+    const rows: Surveyed<Counts>[] = [];
+    for await (const row of this.table.survey(countsFormat, PARTITION, range)) rows.push(row);
+    return rows;
+  }
+
   private async flush(): Promise<void> {
     for (const [day, changes] of groupBy(this.pending.splice(0), (change) => change.day)) {
       await retryOnConflict(async () => {
         const row = keyOf(day, String(Math.floor(Math.random() * SHARDS)));
-        const stored = await this.table.get(countsFormat, PARTITION, row);
+        const stored = replaceable(await this.table.inspect(countsFormat, PARTITION, row));
         const counts = { ...stored?.value };
         for (const { name, by } of changes) counts[name] = (counts[name] ?? 0) + by;
-        await this.table.commit(PARTITION, [save(countsFormat, row, counts, stored?.etag)]);
+        await this.table.commit(PARTITION, [save(countsFormat, row, counts, stored)]);
       });
     }
   }

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
-import { save, type Table } from '../platform/storage/table.ts';
+import { type Basis, save, type Table } from '../platform/storage/table.ts';
 import { documentNumber } from '../rules/index.ts';
 import { type PurchaseOrder, purchaseOrderKey } from './order-store.ts';
 import type { OrderServices } from './services.ts';
@@ -21,7 +21,7 @@ const ROW = keyOf('postings');
 /** What we have posted for one purchase order. It has one open post at most, which is why two cannot race. */
 export class Postings {
   state: State = { placed: [], open: null };
-  private etag: string | undefined;
+  private basis: Basis | undefined;
 
   private constructor(
     private readonly table: Table,
@@ -65,11 +65,12 @@ export class Postings {
 
   private async read(): Promise<void> {
     const stored = await this.table.get(format, this.partition, ROW);
-    if (stored) [this.state, this.etag] = [stored.value, stored.etag];
+    if (stored) [this.state, this.basis] = [stored.value, stored];
   }
 
   private async write(state: State): Promise<void> {
-    this.etag = await this.table.commit(this.partition, [save(format, ROW, state, this.etag)]);
+    const etag = await this.table.commit(this.partition, [save(format, ROW, state, this.basis)]);
+    this.basis = { ...this.basis, etag };
     this.state = state;
   }
 }

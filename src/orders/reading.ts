@@ -1,8 +1,9 @@
 import pMap from 'p-map';
 import * as z from 'zod';
 import { messageSchema } from '../messages/message.ts';
-import { type Page, pageQuery, takePage } from '../platform/http/paging.ts';
+import { type Page, pageQuery, takePage, unreadableRecord } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
+import { ifUnreadable } from '../platform/storage/formats.ts';
 import { identifier, orderHeaderSchema } from '../rules/index.ts';
 import { ALL_ORDERS, listOfPurchaseOrder, type OrderRecord } from './order-store.ts';
 import type { OrderServices } from './services.ts';
@@ -41,7 +42,19 @@ export async function getOrder(services: OrderServices, id: string): Promise<Ord
 export async function listOrders(services: OrderServices, query: z.output<typeof orderQuery>): Promise<Page<Order>> {
   const { purchaseOrder, cursor, limit } = query;
   const list = purchaseOrder ? listOfPurchaseOrder(purchaseOrder) : ALL_ORDERS;
-  const { items, next } = await takePage(services.orders.find(list, { after: cursor, expected: limit + 1 }), limit);
-  const orders = await pMap(items, (record) => orderOf(services, record), { concurrency: 16 });
-  return { items: orders.filter((order) => order !== undefined), next };
+  const page = await takePage(services.orders.find(list, { after: cursor, expected: limit + 1 }), limit);
+  const unreadable = [...(page.unreadable ?? [])];
+  const orders = await pMap(
+    page.items,
+    (record) =>
+      orderOf(services, record).catch(
+        (error) => void unreadable.push(unreadableRecord(record.id, ifUnreadable(error))),
+      ),
+    { concurrency: 16 },
+  );
+  return {
+    items: orders.filter((order) => order !== undefined),
+    next: page.next,
+    ...(unreadable.length > 0 && { unreadable }),
+  };
 }

@@ -24,7 +24,7 @@ export async function readGuidance(
   query: z.output<typeof guidanceQuery>,
 ): Promise<z.output<typeof guidanceSchema>> {
   await requireReader(services, caller, query.businessUnit);
-  const [run] = (await services.pricingRuns.list(query.businessUnit, { limit: 1 })).items;
+  const run = await services.pricingRuns.latest(query.businessUnit);
   if (!run) throw notFound('This business unit has no finished run yet. Start one.');
   const view = await viewOf(services, run, { currency: query.currency });
   const account = await (await services.config.reader()).row(accounts, query.customer);

@@ -65,6 +65,15 @@ export class RunStore {
     return this.results.forceFetch(id);
   }
 
+  /** It throws if that run cannot be read: an older one's advice must not stand in for it. */
+  async latest(businessUnit: string): Promise<RunRecord | undefined> {
+    for await (const { read } of this.records.candidates(keyOf(businessUnit), { expected: 1 })) {
+      const held = await read();
+      if (held) return held.value;
+    }
+    return undefined;
+  }
+
   /** The one that was started last comes first. */
   list(businessUnit: string, { cursor, limit }: PageQuery): Promise<Page<RunRecord>> {
     return takePage(this.records.find(keyOf(businessUnit), { after: cursor, expected: limit + 1 }), limit);

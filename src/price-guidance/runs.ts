@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { fxRates, unitRates } from '../master-data/rate-tables.ts';
 import { type JobSender, jobStateSchema, startJob, unfinishedJob } from '../messages/jobs.ts';
 import type { Actor } from '../platform/http/auth.ts';
-import type { Page, PageQuery } from '../platform/http/paging.ts';
+import { mapPage, type Page, type PageQuery } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { identifier, isoDate, unsignedDecimal } from '../rules/index.ts';
 import { MOST_COMPARABLES } from '../rules/price-guidance/comparables.ts';
@@ -153,6 +153,5 @@ export async function listRuns(
   query: PageQuery & { businessUnit: string },
 ): Promise<Page<Run>> {
   await requireReader(services, caller, query.businessUnit);
-  const { items, next } = await services.pricingRuns.list(query.businessUnit, query);
-  return { items: items.map(finished), next };
+  return mapPage(await services.pricingRuns.list(query.businessUnit, query), finished);
 }

@@ -41,7 +41,8 @@ async function fixPricesAndApprovers(
   deed: Deed,
   { quotes, config }: QuoteServices,
 ): Promise<Changes> {
-  const { quote } = await quotes.contentOf(record);
+  const stored = await quotes.readContent(record);
+  const { quote } = stored.value;
   const evaluation = await evaluateAtTodaysPrices(config, quote);
   const { canSubmit, findings, approval } = evaluation;
   if (!canSubmit) {
@@ -55,6 +56,6 @@ async function fixPricesAndApprovers(
     const detail = 'The quote has errors. Correct them, save it and submit it again.';
     throw new Problem(422, 'QUOTE_HAS_ERRORS', detail, { errors, members: { findings } });
   }
-  const content = await quotes.putContent(record.id, { quote, evaluation });
+  const content = await quotes.putContent(record.id, { quote, evaluation }, stored);
   return { content, submission: { ...deed, ...approval, approvals: [], rejectedBy: null } };
 }

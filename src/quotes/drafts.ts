@@ -2,10 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { Problem } from '../platform/http/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
+import type { Read } from '../platform/storage/formats.ts';
 import { finalConsigneeOf, type Quote, statusAfter } from '../rules/index.ts';
 import { changeQuote } from './change-quote.ts';
 import { assertAllowed } from './guards.ts';
-import { type QuoteRecord, revise } from './records.ts';
+import { type QuoteContent, type QuoteRecord, revise } from './records.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
 
 /** Saves the quote as a draft, errors and all. Sending what is stored already changes nothing. */
@@ -18,9 +19,9 @@ export function saveDraft(
   const { quotes, clock } = services;
   const { id, actor, ifMatch } = request;
   const deed = { ...actor, at: clock.now().toISOString() };
-  const store = async (quote: Quote): Promise<Pick<QuoteRecord, Described>> => {
+  const store = async (quote: Quote, from?: Read<QuoteContent>): Promise<Pick<QuoteRecord, Described>> => {
     const { account, region, currency, validToInternal } = quote;
-    const content = await quotes.putContent(id, { quote, evaluation: null });
+    const content = await quotes.putContent(id, { quote, evaluation: null }, from);
     return { account, region, currency, validToInternal, content, submission: null };
   };
 
@@ -34,12 +35,13 @@ export function saveDraft(
       return { record: created.value, isNew: true };
     }
     const record = await changeQuote(services, held, async (current) => {
-      const stored = (await quotes.contentOf(current)).quote;
+      const content = await quotes.readContent(current);
+      const stored = content.value.quote;
       const quote = withSettledLines(given, stored);
       const isClosed = current.status.startsWith('closed');
       if (!isClosed && isDeepStrictEqual(quote, stored)) return undefined;
       assertAllowed('edit', current, request, clock.today());
-      const changes = { ...(await store(quote)), status: statusAfter('edit', current) };
+      const changes = { ...(await store(quote, content)), status: statusAfter('edit', current) };
       return { action: 'edit', deed, changes, reason: current.submission && 'The submission and its approvals lapse.' };
     });
     return { record, isNew: false };

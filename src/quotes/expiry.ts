@@ -2,8 +2,8 @@ import { pMapIterable } from 'p-map';
 import * as z from 'zod';
 import type { Actor } from '../platform/http/auth.ts';
 import { type PageQuery, takePage } from '../platform/http/paging.ts';
-import { messageOf, Problem } from '../platform/http/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
+import { ifUnreadable } from '../platform/storage/formats.ts';
 import type { Candidate } from '../platform/storage/indexed-records.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { isOverdue } from '../rules/index.ts';
@@ -71,8 +71,7 @@ export async function previewSweep(
       const activeLines = activeLinesOf(record, book).filter(Boolean).length;
       return isOverdue(record, businessDate) ? { ...summaryOf(record), activeLines } : undefined;
     } catch (error) {
-      if (error instanceof Problem) throw error;
-      return { quote: id, message: messageOf(error) };
+      return { quote: id, message: ifUnreadable(error).message };
     }
   };
   const due = dueOn(services, businessDate, cursor);

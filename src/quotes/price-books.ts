@@ -2,8 +2,8 @@ import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
 import { deedSchema } from '../platform/http/auth.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
+import type { RecordFormat } from '../platform/storage/formats.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
 import { save } from '../platform/storage/table.ts';
 import { PriceBook, type Quote } from '../rules/index.ts';
 

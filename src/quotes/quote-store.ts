@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
+import { type Page, type PageQuery, type Positioned, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
+import type { Read, RecordFormat } from '../platform/storage/formats.ts';
 import { type Held, IndexedRecords, type Place } from '../platform/storage/indexed-records.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
-import type { RecordFormat } from '../platform/storage/records.ts';
 import { save } from '../platform/storage/table.ts';
 import { awaitedApprovers, canExpire, sameText } from '../rules/index.ts';
 import {
@@ -73,10 +73,15 @@ export class QuoteStore {
     return this.records.save(previous, record, entries.length > 0 ? [history] : []);
   }
 
-  async putContent(id: string, content: QuoteContent): Promise<string> {
+  async putContent(id: string, content: QuoteContent, from?: Read<QuoteContent>): Promise<string> {
     const name = `${keyOf(id)}/${randomUUID()}.json`;
-    await this.storage.blobs('quotes').put(contentFormat, name, content);
+    await this.storage.blobs('quotes').put(contentFormat, name, content, from);
     return name;
+  }
+
+  /** For a writer, which hands it to `putContent` again. */
+  readContent({ content }: QuoteRecord): Promise<Read<QuoteContent>> {
+    return this.storage.blobs('quotes').read(contentFormat, content);
   }
 
   contentOf({ content }: QuoteRecord): Promise<QuoteContent> {
@@ -87,10 +92,11 @@ export class QuoteStore {
   async history(id: string, { cursor = '', limit }: PageQuery): Promise<Page<HistoryEntry>> {
     await this.existing(id);
     // A row holds the entries of one write, and has the key of the last of them.
-    const rows = this.records.table.scan(historyFormat, keyOf(id), { prefix: HISTORY, after: cursor });
-    async function* entries(): AsyncIterable<{ row: string; value: HistoryEntry }> {
+    const rows = this.records.table.survey(historyFormat, keyOf(id), { prefix: HISTORY, after: cursor });
+    async function* entries(): AsyncIterable<Positioned<HistoryEntry>> {
       for await (const stored of rows) {
-        yield* stored.value
+        if (stored.fault) yield stored;
+        yield* (stored.value ?? [])
           .map((value) => ({ row: historyRow(value.revision), value }))
           .filter(({ row }) => row > cursor);
       }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Config } from '../config/config.ts';
-import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
+import { mapPage, type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
 import { Reply } from '../platform/http/route.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import {
@@ -72,7 +72,7 @@ export async function listQuotes(
   { account, status, cursor, limit }: PageQuery & { account?: string; status?: QuoteStatus },
 ): Promise<Page<QuoteSummary>> {
   const range = { prefix: status && keyOf(status), after: cursor, expected: limit + 1 };
-  return summaries(await takePage(quotes.records.find(listOfAccount(account), range), limit));
+  return mapPage(await takePage(quotes.records.find(listOfAccount(account), range), limit), summaryOf);
 }
 
 /** What the approver can approve now, the longest waiting first. */
@@ -87,9 +87,5 @@ export async function listApprovals(
     { after: cursor },
     { record: (quote) => !isOverdue(quote, today) },
   );
-  return summaries(await takePage(waiting, limit));
-}
-
-function summaries({ items, next }: Page<QuoteRecord>): Page<QuoteSummary> {
-  return { items: items.map(summaryOf), next };
+  return mapPage(await takePage(waiting, limit), summaryOf);
 }

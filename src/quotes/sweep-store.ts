@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { actorSchema } from '../platform/http/auth.ts';
-import { type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
+import { mapPage, type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { IndexedRecords } from '../platform/storage/indexed-records.ts';
@@ -54,6 +54,7 @@ export async function readSweep(sweeps: SweepStore, id: string): Promise<Sweep> 
 
 /** Newest first. */
 export async function listSweeps(sweeps: SweepStore, { cursor, limit }: PageQuery): Promise<Page<Sweep>> {
-  const { items, next } = await takePage(sweeps.find(ALL_SWEEPS, { after: cursor, expected: limit + 1 }), limit);
-  return { items: items.map((record) => sweepSchema.parse(record)), next };
+  return mapPage(await takePage(sweeps.find(ALL_SWEEPS, { after: cursor, expected: limit + 1 }), limit), (record) =>
+    sweepSchema.parse(record),
+  );
 }

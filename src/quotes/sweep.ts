@@ -5,6 +5,7 @@ import { messageOf, Problem } from '../platform/http/problem.ts';
 import { inChunks } from '../platform/scheduling/chunks.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
+import { ifUnreadable } from '../platform/storage/formats.ts';
 import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
 import type { Log } from '../platform/telemetry/log.ts';
 import { settleAttempt } from './activation.ts';
@@ -52,8 +53,8 @@ export async function startSweep(services: SweepServices, actor: Actor, log: Log
 /** Goes on with a sweep that ran out of time, or whose invocation died. */
 export async function continueSweeps(services: SweepServices, log: Log): Promise<void> {
   for await (const { read } of services.sweeps.candidates(RUNNING_SWEEPS)) {
-    const held = await read();
-    const isFree = held && (held.value.heldUntil ?? '') <= services.clock.now().toISOString();
+    const held = await read().catch(ifUnreadable);
+    const isFree = held && 'value' in held && (held.value.heldUntil ?? '') <= services.clock.now().toISOString();
     if (isFree) return work(services, log, held, held.value);
   }
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { type JobSender, jobStateSchema, startJob, unfinishedJob } from '../messages/jobs.ts';
-import type { Page, PageQuery } from '../platform/http/paging.ts';
+import { mapPage, type Page, type PageQuery } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { identifier, isoDate } from '../rules/index.ts';
 import { recipeFlow, termsSchema } from './flow.ts';
@@ -67,6 +67,5 @@ export async function finishedConversion(services: RecipeServices, id: string): 
 }
 
 export async function listConversions({ conversions }: RecipeServices, query: PageQuery): Promise<Page<Conversion>> {
-  const { items, next } = await conversions.list(query);
-  return { items: items.map(finished), next };
+  return mapPage(await conversions.list(query), finished);
 }

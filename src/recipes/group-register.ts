@@ -2,8 +2,9 @@ import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
+import type { Read } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
-import { save } from '../platform/storage/table.ts';
+import { type Basis, save } from '../platform/storage/table.ts';
 import { type GroupNumber, newGroupNumbers, type RecipeGroup } from '../rules/index.ts';
 
 // Every group number that was ever given, in one blob. A row names the latest, and its ETag makes writers take turns.
@@ -13,11 +14,9 @@ const headFormat = { name: 'head of the group register', version: 1, schema: z.o
 const entry = z.lazy(() => z.object({ source: z.string(), type: z.string(), group: z.string(), target: z.string() }));
 const registerFormat = { name: 'group register', version: 1, schema: entry.array() };
 
-export async function readRegister(storage: StorageAccount): Promise<{ numbers: GroupNumber[]; etag?: string }> {
+export async function readRegister(storage: StorageAccount): Promise<Read<GroupNumber[]> & { head?: Basis }> {
   const head = await storage.table('recipeGroups').get(headFormat, KEY, KEY);
-  return head
-    ? { numbers: await storage.blobs('recipes').get(registerFormat, head.value.blob), etag: head.etag }
-    : { numbers: [] };
+  return head ? { ...(await storage.blobs('recipes').read(registerFormat, head.value.blob)), head } : { value: [] };
 }
 
 /** Answers the register once it has these groups. */
@@ -27,12 +26,13 @@ export function registerGroups(
   groups: readonly RecipeGroup[],
 ): Promise<GroupNumber[]> {
   return retryOnConflict(async () => {
-    const { numbers: known, etag } = await readRegister(storage);
+    const register = await readRegister(storage);
+    const known = register.value;
     const numbers = [...known, ...newGroupNumbers(known, source, groups)];
     if (numbers.length === known.length) return numbers;
     const blob = `groups/${randomUUID()}`;
-    await storage.blobs('recipes').put(registerFormat, blob, numbers);
-    await storage.table('recipeGroups').commit(KEY, [save(headFormat, KEY, { blob }, etag)]);
+    await storage.blobs('recipes').put(registerFormat, blob, numbers, register);
+    await storage.table('recipeGroups').commit(KEY, [save(headFormat, KEY, { blob }, register.head)]);
     return numbers;
   });
 }

@@ -53,7 +53,7 @@ export async function verifyLoad(
   const conversion = await finishedConversion(services, id);
   const parts = new Map([...findTables(file).parts].filter(([table]) => tableSchema.safeParse(table).success));
   const loadFile = await loadFilesOf(services, conversion, trial);
-  const { numbers } = await readRegister(services.storage);
+  const { value: numbers } = await readRegister(services.storage);
   const foreign = new Set(numbers.filter((each) => each.source !== conversion.source).map(({ target }) => target));
 
   const items: LoadDifference[] = [];

@@ -59,13 +59,13 @@ describe.each(['Storage Queues', 'Service Bus'])('the delivery flow on %s', asyn
     await expect.poll(app.output).toMatch(new RegExp(`left to recovery.*${messageId}`));
     storage.fault = undefined;
 
-    // A record from a later release, as after a rollback, makes the worker fail every time.
+    // A damaged record makes the worker fail every time.
     const table = TableClient.fromConnectionString(storage.connectionString, 'messages', {
       allowInsecureConnection: true,
     });
     const setVersion = (version) =>
       table.updateEntity({ partitionKey: keyOf(messageId), rowKey: keyOf('record'), version });
-    await setVersion(99);
+    await setVersion(0);
     await send(messageId);
     await expect.poll(deadLetterCount).toBe(1);
     await setVersion(1);

@@ -82,7 +82,7 @@ describe('a table', () => {
     ['in a transaction', [save(note, 'bystander', 'x')]],
   ])('refuses a stale ETag and a second create, %s, and writes nothing', async (partition, others) => {
     const key = keyOf(partition);
-    const first = await table.commit(key, [save(note, 'r', 'first'), save(note, 's', 'side')]);
+    const first = { etag: await table.commit(key, [save(note, 'r', 'first'), save(note, 's', 'side')]) };
     await table.commit(key, [save(note, 'r', 'second', first)]);
     await expect(table.commit(key, [...others, save(note, 'r', 'lost', first)])).rejects.toThrow(Conflict);
     await expect(table.commit(key, [...others, save(note, 'r', 'lost')])).rejects.toThrow(Conflict);
@@ -110,7 +110,10 @@ describe('a table', () => {
   });
 
   test('does not guess at a record of another version or shape', async () => {
-    await table.commit('odd', [save({ ...note, version: 2 }, 'newer', 'x'), save(note, 'damaged', 7)]);
+    await table.commit('odd', [
+      save({ ...note, version: 2, upgrades: [String] }, 'newer', 'x'),
+      save(note, 'damaged', 7),
+    ]);
     await expect(table.get(note, 'odd', 'newer')).rejects.toThrow(/format version 2/);
     await expect(table.get(note, 'odd', 'damaged')).rejects.toThrow(/damaged/);
   });

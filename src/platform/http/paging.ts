@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { isKey } from '../storage/keys.ts';
+import { isKey, partsOf } from '../storage/keys.ts';
+import type { Problem } from './problem.ts';
 
 const cursor = z
   .string()
@@ -14,19 +15,45 @@ export const pageQuery = z.strictObject({
 
 export type PageQuery = z.output<typeof pageQuery>;
 
+const unreadableSchema = z
+  .object({ id: z.string(), code: z.string(), message: z.string() })
+  .meta({ id: 'UnreadableRecord' });
+export type UnreadableRecord = z.output<typeof unreadableSchema>;
+
 export interface Page<Item> {
   items: Item[];
   next: string | null;
+  unreadable?: UnreadableRecord[] | undefined;
 }
 
 export function pageSchema<Item>(item: z.ZodType<Item>): z.ZodType<Page<Item>> {
-  return z.object({ items: z.array(item), next: z.string().nullable() });
+  return z.object({
+    items: z.array(item),
+    next: z.string().nullable(),
+    unreadable: z
+      .array(unreadableSchema)
+      .optional()
+      .describe('Stored records that belong on this page and cannot be read. Absent if there are none.'),
+  });
 }
 
 /** An item and the key that it stands at. With no item, a place that was looked at and passed over. */
 export interface Positioned<Item> {
   row: string;
   value: Item | undefined;
+  /** Why there is no item, if its record cannot be read. */
+  fault?: Problem | undefined;
+  /** What the page calls such a record. By default, the parts of its key. */
+  id?: string;
+}
+
+export function unreadableRecord(id: string, { code, message }: Problem): UnreadableRecord {
+  return { id, code, message };
+}
+
+/** The same page, with each item as it is shown. */
+export function mapPage<Item, Shown>(page: Page<Item>, show: (item: Item) => Shown): Page<Shown> {
+  return { ...page, items: page.items.map((item) => show(item)) };
 }
 
 const MOST_PASSED_OVER = 5000;
@@ -37,16 +64,19 @@ export async function takePage<Item>(
   limit: number,
 ): Promise<Page<Item>> {
   const items: Item[] = [];
+  const unreadable: UnreadableRecord[] = [];
+  const page = (next: string | null): Page<Item> => ({ items, next, ...(unreadable.length > 0 && { unreadable }) });
   let last = '';
   let passedOver = 0;
-  for await (const { row, value } of source) {
-    const isFull = value !== undefined && items.length === limit;
-    if (isFull || passedOver === MOST_PASSED_OVER) return { items, next: Buffer.from(last).toString('base64url') };
+  for await (const { row, value, fault, id } of source) {
+    const isFull = (value !== undefined || fault) && items.length === limit;
+    if (isFull || passedOver === MOST_PASSED_OVER) return page(Buffer.from(last).toString('base64url'));
+    if (fault) unreadable.push(unreadableRecord(id ?? partsOf(row).join('/'), fault));
     if (value === undefined) passedOver += 1;
     else items.push(value);
     last = row;
   }
-  return { items, next: null };
+  return page(null);
 }
 
 /** One page of a list that is in memory and never changes. */

@@ -1,6 +1,7 @@
 import type { ContainerClient } from '@azure/storage-blob';
+import { fromBytes, toBytes } from './encoding.ts';
 import { creatingIfMissing, inTime, statusOf, storageFault } from './faults.ts';
-import { fromBytes, type RecordFormat, toBytes } from './records.ts';
+import { type Read, type RecordFormat, Unreadable } from './formats.ts';
 
 /** One blob container, made on its first write. A name is written once, before the row that refers to it. */
 export class Blobs {
@@ -26,15 +27,20 @@ export class Blobs {
       for await (const chunk of readableStreamBody) chunks.push(Buffer.from(chunk));
       return Buffer.concat(chunks);
     } catch (error) {
-      throw statusOf(error) === 404 ? new Error(`The blob ${name} is missing`) : storageFault(error);
+      throw statusOf(error) === 404 ? Unreadable.damaged('record', `its blob ${name} is missing`) : storageFault(error);
     }
   }
 
-  put<Value>(format: RecordFormat<Value>, name: string, value: Value): Promise<void> {
-    return this.putBytes(name, toBytes(format, value));
+  /** `from` is the blob that this one is a later state of. */
+  put<Value>(format: RecordFormat<Value>, name: string, value: Value, from?: Read<unknown>): Promise<void> {
+    return this.putBytes(name, toBytes(format, value, from?.original));
+  }
+
+  async read<Value>(format: RecordFormat<Value>, name: string): Promise<Read<Value>> {
+    return fromBytes(format, await this.getBytes(name));
   }
 
   async get<Value>(format: RecordFormat<Value>, name: string): Promise<Value> {
-    return fromBytes(format, await this.getBytes(name));
+    return (await this.read(format, name)).value;
   }
 }

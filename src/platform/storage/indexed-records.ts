@@ -6,10 +6,10 @@ import { Problem } from '../http/problem.ts';
 import { inChunks } from '../scheduling/chunks.ts';
 import type { StorageAccount } from './account.ts';
 import { Conflict } from './faults.ts';
-import { keyOf } from './keys.ts';
+import { ifUnreadable, type RecordFormat } from './formats.ts';
+import { keyOf, partsOf } from './keys.ts';
 import { addPointers, type Pointer, removePointers } from './pointers.ts';
-import type { RecordFormat } from './records.ts';
-import { type RowRange, remove, save, type Table, type Write } from './table.ts';
+import { type Basis, type RowRange, remove, save, type Table, type Write } from './table.ts';
 
 /** A list that a record is on, and where it sorts there. Both are made by keyOf, `order` from at most two parts. */
 export interface Place {
@@ -22,9 +22,8 @@ export interface Place {
 type Label = Record<string, string>;
 
 /** A record as it was read. Saving it again is a Conflict if it has changed since. */
-export interface Held<Value> {
+export interface Held<Value> extends Basis {
   value: Value;
-  etag: string;
   pointers: Pointer[];
   writeId: string;
 }
@@ -50,7 +49,7 @@ const pointerFormat: RecordFormat<{ id: string; label: Label }> = {
 export class IndexedRecords<Value extends { id: string }> {
   readonly table: Table;
   private readonly index: Table;
-  private readonly format: RecordFormat<Omit<Held<Value>, 'etag'>>;
+  private readonly format: RecordFormat<Omit<Held<Value>, keyof Basis>>;
 
   constructor(
     storage: Pick<StorageAccount, 'table'>,
@@ -61,12 +60,16 @@ export class IndexedRecords<Value extends { id: string }> {
     this.table = storage.table(name);
     this.index = storage.table(`${name}Index`);
     const pointers = z.array(z.object({ partition: z.string(), row: z.string() }));
-    this.format = { ...format, schema: z.object({ value: format.schema, pointers, writeId: z.string() }) };
+    this.format = {
+      ...format,
+      schema: z.object({ value: format.schema, pointers, writeId: z.string() }),
+      upgrades: format.upgrades?.map((step) => (older: { value: never }) => ({ ...older, value: step(older.value) })),
+    };
   }
 
   async get(id: string): Promise<Held<Value> | undefined> {
     const stored = await this.table.get(this.format, keyOf(id), RECORD_ROW);
-    return stored && { ...stored.value, etag: stored.etag };
+    return stored && { ...stored.value, etag: stored.etag, original: stored.original };
   }
 
   /** Writes the record and, in the same transaction, other rows of its partition. */
@@ -84,7 +87,7 @@ export class IndexedRecords<Value extends { id: string }> {
     await addPointers(this.index, pointerFormat, added);
 
     const record = { value, pointers: placed.map(({ pointer }) => pointer), writeId };
-    const writes = [save(this.format, RECORD_ROW, record, previous?.etag), ...alongside];
+    const writes = [save(this.format, RECORD_ROW, record, previous), ...alongside];
     const etag = await this.table.commit(keyOf(value.id), writes).catch(async (error: unknown) => {
       // When an answer is lost the SDK sends the write again, and it then conflicts with itself.
       const stored = error instanceof Conflict ? await this.get(value.id) : undefined;
@@ -95,7 +98,7 @@ export class IndexedRecords<Value extends { id: string }> {
       throw error;
     });
     await this.tidy(had.filter((pointer) => !record.pointers.includes(pointer)));
-    return { ...record, etag };
+    return { ...record, etag, original: previous?.original };
   }
 
   /** A Conflict if the record has changed since it was read. */
@@ -105,12 +108,14 @@ export class IndexedRecords<Value extends { id: string }> {
   }
 
   async *candidates(list: string, range?: RowRange): AsyncIterable<Candidate<Value>> {
-    for await (const { row, value, writtenAt } of this.index.scan(pointerFormat, list, range)) {
-      const { id, label } = value;
+    for await (const found of this.index.survey(pointerFormat, list, range)) {
+      const { row } = found;
+      const { id, label } = found.value ?? (await this.pointerFromKey(list, row));
       const read = async (): Promise<Held<Value> | undefined> => {
         const held = await this.get(id);
         if (held?.pointers.some((pointer) => pointer.partition === list && pointer.row === row)) return held;
-        if (Date.now() - writtenAt.getTime() > LEFTOVER_AFTER_MS) await this.tidy([{ partition: list, row }]);
+        const isLeftover = !found.fault && Date.now() - found.writtenAt.getTime() > LEFTOVER_AFTER_MS;
+        if (isLeftover) await this.tidy([{ partition: list, row }]);
         return undefined;
       };
       yield { row, id, label, read };
@@ -123,14 +128,25 @@ export class IndexedRecords<Value extends { id: string }> {
     range?: RowRange,
     keep: { label?(label: Label): boolean; record?(value: Value): boolean } = {},
   ): AsyncIterable<Positioned<Value>> {
-    const positioned = async ({ row, label, read }: Candidate<Value>): Promise<Positioned<Value>> => {
-      const held = keep.label?.(label) === false ? undefined : await read();
-      return { row, value: held && keep.record?.(held.value) !== false ? held.value : undefined };
+    const positioned = async ({ row, id, label, read }: Candidate<Value>): Promise<Positioned<Value>> => {
+      try {
+        const held = keep.label?.(label) === false ? undefined : await read();
+        return { row, value: held && keep.record?.(held.value) !== false ? held.value : undefined };
+      } catch (error) {
+        return { row, value: undefined, id, fault: ifUnreadable(error) };
+      }
     };
     // In batches of what a page needs, so that nothing is read ahead and thrown away.
     for await (const batch of inChunks(this.candidates(list, range), range?.expected ?? 100)) {
       yield* await pMap(batch, positioned, { concurrency: 16 });
     }
+  }
+
+  /** A pointer that cannot be read still has its record's id in its key, and the record has all the rest. */
+  private async pointerFromKey(list: string, row: string): Promise<{ id: string; label: Label }> {
+    const id = partsOf(row).at(-2) ?? '';
+    const record = (await this.table.inspect(this.format, keyOf(id), RECORD_ROW))?.value?.value;
+    return { id, label: (record && this.placesOf(record).find((place) => place.list === list)?.label) ?? {} };
   }
 
   /** A spare pointer does no harm and a later reader removes it, so storage being down must not fail the caller. */

@@ -17,7 +17,7 @@ function encodePart(text: string): string {
 }
 
 /**
- * A partition or row key for any texts; four parts always fit. Keys are never decoded: records hold their own ids.
+ * A partition or row key for any texts; four parts always fit. Records hold their own ids.
  * The key of some parts is a prefix of the key of those parts and more.
  */
 export function keyOf(...parts: readonly string[]): string {
@@ -27,6 +27,16 @@ export function keyOf(...parts: readonly string[]): string {
 /** A prefix of every key whose first part starts with the text. */
 export function keyStartingWith(text: string): string {
   return escaped(text).slice(0, KEPT_OF_LONG_PART);
+}
+
+/** For naming a row that cannot be read. A long part comes back cut short. */
+export function partsOf(key: string): string[] {
+  const unescaped = (part: string): string =>
+    part.replace(/~([\da-f]{4})/g, (_, unit: string) => String.fromCharCode(Number.parseInt(unit, 16)));
+  return key
+    .split(END_OF_PART)
+    .slice(0, -1)
+    .map((part) => unescaped(part.replace(/~~.*/, '…')));
 }
 
 export function isKey(key: string): boolean {

@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import { groupBy } from '../../rules/index.ts';
 import { chunksOf } from '../scheduling/chunks.ts';
 import { Conflict } from './faults.ts';
-import type { RecordFormat } from './records.ts';
+import type { RecordFormat } from './formats.ts';
 import { ensure, MOST_WRITES, remove, type Table, type Write } from './table.ts';
 
 /**

@@ -1,19 +1,33 @@
 import { odata, type TableClient, type TableEntityResult, type TransactionAction } from '@azure/data-tables';
+import { fromProperties, type Properties, requestBytes, toProperties } from './encoding.ts';
 import { absentOrFault, Conflict, inTime, statusOf, storageFault } from './faults.ts';
+import { ifUnreadable, type Read, type RecordFormat, type Unreadable } from './formats.ts';
 import { isKey } from './keys.ts';
-import { fromProperties, type Properties, type RecordFormat, requestBytes, toProperties } from './records.ts';
 
 export const MOST_WRITES: number = 100;
 const MOST_TRANSACTION_BYTES = 4 * 1024 * 1024;
 const LARGEST_PAGE = 1000;
 
-export interface Stored<Value> {
+/** What a change to a row builds on: the row as it was read. */
+export interface Basis extends Pick<Read<unknown>, 'original'> {
+  etag: string;
+}
+
+export interface Stored<Value> extends Basis {
   row: string;
   value: Value;
-  etag: string;
+  fault?: undefined;
   /** By the storage service's clock. */
   writtenAt: Date;
 }
+
+export interface UnreadableRow extends Basis {
+  row: string;
+  value: undefined;
+  fault: Unreadable;
+}
+
+export type Surveyed<Value> = Stored<Value> | UnreadableRow;
 
 export interface RowRange {
   prefix?: string | undefined;
@@ -28,10 +42,16 @@ export type Write =
   | { action: 'update'; row: string; properties: Properties; etag: string }
   | { action: 'delete'; row: string; etag: string | undefined };
 
-/** Creates the row, or with an ETag replaces it. Either way a Conflict if someone else wrote first. */
-export function save<Value>(format: RecordFormat<Value>, row: string, value: Value, etag?: string): Write {
-  const properties = toProperties(format, value);
-  return etag === undefined ? { action: 'create', row, properties } : { action: 'update', row, properties, etag };
+/** Creates the row, or replaces the one that was read. Either way a Conflict if someone else wrote first. */
+export function save<Value>(format: RecordFormat<Value>, row: string, value: Value, basis?: Basis): Write {
+  const properties = toProperties(format, value, basis?.original);
+  return basis ? { action: 'update', row, properties, etag: basis.etag } : { action: 'create', row, properties };
+}
+
+/** For a row whose damage a write can mend. A newer release's row is never written over. */
+export function replaceable<Found extends Surveyed<unknown> | undefined>(found: Found): Found {
+  if (found?.fault && !found.fault.isDamaged) throw found.fault;
+  return found;
 }
 
 /** Only for rows whose key settles their content, so that no update can be lost. */
@@ -49,15 +69,31 @@ export class Table {
   constructor(private readonly client: TableClient) {}
 
   async get<Value>(format: RecordFormat<Value>, partition: string, row: string): Promise<Stored<Value> | undefined> {
-    const entity = await this.client.getEntity(partition, row, inTime()).catch(absentOrFault);
-    return entity && stored(format, entity);
+    const found = await this.inspect(format, partition, row);
+    return found && readable(found);
   }
 
-  async *scan<Value>(
+  /** Like `get`, but a row that cannot be read is answered as such. */
+  async inspect<Value>(
+    format: RecordFormat<Value>,
+    partition: string,
+    row: string,
+  ): Promise<Surveyed<Value> | undefined> {
+    const entity = await this.client.getEntity(partition, row, inTime()).catch(absentOrFault);
+    return entity && surveyed(format, entity);
+  }
+
+  /** For a decision that needs every row: it throws at one that cannot be read. */
+  async *scan<Value>(format: RecordFormat<Value>, partition: string, range?: RowRange): AsyncIterable<Stored<Value>> {
+    for await (const found of this.survey(format, partition, range)) yield readable(found);
+  }
+
+  /** For a list: it goes on past a row that cannot be read. */
+  async *survey<Value>(
     format: RecordFormat<Value>,
     partition: string,
     range: RowRange = {},
-  ): AsyncIterable<Stored<Value>> {
+  ): AsyncIterable<Surveyed<Value>> {
     const queryOptions = { filter: filterFor(partition, range) };
     let maxPageSize = Math.min(range.expected ?? LARGEST_PAGE, LARGEST_PAGE);
     let continuationToken: string | undefined;
@@ -65,7 +101,7 @@ export class Table {
       const pages = this.client.listEntities({ queryOptions, ...inTime() }).byPage({ maxPageSize, continuationToken });
       const page = await pages.next().catch(absentOrFault);
       if (!page || page.done) return;
-      for (const entity of page.value) yield stored(format, entity);
+      for (const entity of page.value) yield surveyed(format, entity);
       // A page can be empty and still have a successor.
       continuationToken = page.value.continuationToken;
       maxPageSize = Math.min(maxPageSize * 4, LARGEST_PAGE);
@@ -143,9 +179,18 @@ function filterFor(partition: string, { prefix, after, before }: RowRange): stri
   return clauses.join(' and ');
 }
 
-function stored<Value>(format: RecordFormat<Value>, entity: TableEntityResult<object>): Stored<Value> {
-  const { rowKey = '', etag, timestamp = '', ...properties } = entity;
-  return { row: rowKey, etag, writtenAt: new Date(timestamp), value: fromProperties(format, properties) };
+function surveyed<Value>(format: RecordFormat<Value>, entity: TableEntityResult<object>): Surveyed<Value> {
+  const { rowKey: row = '', etag, timestamp = '', ...properties } = entity;
+  try {
+    return { row, etag, writtenAt: new Date(timestamp), ...fromProperties(format, properties) };
+  } catch (error) {
+    return { row, etag, value: undefined, fault: ifUnreadable(error) };
+  }
+}
+
+function readable<Value>(found: Surveyed<Value>): Stored<Value> {
+  if (found.fault) throw found.fault;
+  return found;
 }
 
 function isMissingTable(error: unknown): boolean {
