@@ -11,6 +11,6 @@ export const accountsRoute: AppRoute = route({
   summary: 'Find accounts by name or PRS code',
   roles: ['quotes.write', 'quotes.approve'],
   query: pageQuery.extend({ q: text().describe('The starts of words of the name, or of the PRS code.') }),
-  response: pageSchema(accountSchema),
+  response: pageSchema(accountSchema.meta({ id: 'Account' })),
   handle: ({ query }, { config }) => searchRows(config, accounts, query),
 });

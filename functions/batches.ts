@@ -15,10 +15,12 @@ import { fileBody } from '../src/platform/http/bodies.ts';
 import { pageSchema } from '../src/platform/http/paging.ts';
 import { identifier, sourceBatchSchema } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
+import { BATCHES } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 const readers = ['batches.write', 'batches.activate', 'ops'] as const;
 const params = z.object({ id: identifier });
+const receipt = receiptSchema.meta({ id: 'BatchReceipt' });
 
 export const batchRoutes: AppRoute[] = [
   route({
@@ -29,8 +31,9 @@ export const batchRoutes: AppRoute[] = [
     roles: ['batches.write'],
     query: uploadQuery,
     headers: JOB_HEADERS,
-    body: fileBody(z.array(sourceBatchSchema), SHEET_MEDIA_TYPES),
-    response: z.union([receiptSchema, dryRunSchema]),
+    body: fileBody(z.array(sourceBatchSchema.meta({ id: 'SourceBatch' })), SHEET_MEDIA_TYPES),
+    example: { body: BATCHES },
+    response: z.union([receipt, dryRunSchema.meta({ id: 'BatchUploadPreview' })]),
     statuses: [202, 200],
     refusals: [409, 422],
     async handle(call, services) {
@@ -45,7 +48,7 @@ export const batchRoutes: AppRoute[] = [
     summary: "An upload's status and counts",
     roles: readers,
     params,
-    response: uploadSchema,
+    response: uploadSchema.meta({ id: 'BatchUpload' }),
     refusals: [404],
     handle: ({ params }, services) => readUploadStatus(services, params.id),
   }),
@@ -57,7 +60,7 @@ export const batchRoutes: AppRoute[] = [
     roles: readers,
     params,
     query: rowsQuery,
-    response: pageSchema(uploadRowSchema),
+    response: pageSchema(uploadRowSchema.meta({ id: 'BatchUploadRow' })),
     downloads: SHEET_MEDIA_TYPES,
     refusals: [404],
     handle: ({ params, query }, services) => listUploadRows(services, params.id, query),
@@ -69,7 +72,7 @@ export const batchRoutes: AppRoute[] = [
     summary: 'Activate all that is staged',
     roles: ['batches.activate'],
     headers: JOB_HEADERS,
-    response: receiptSchema,
+    response: receipt,
     statuses: [202],
     handle: (call, services) => startActivation(services, call),
   }),
@@ -91,7 +94,7 @@ export const batchRoutes: AppRoute[] = [
     summary: 'The alias of a long batch id, or the long id of an alias',
     roles: readers,
     query: z.strictObject({ id: identifier }),
-    response: pageSchema(aliasSchema),
+    response: pageSchema(aliasSchema.meta({ id: 'BatchAlias' })),
     handle: ({ query }, { storage }) => findAlias(storage, query.id),
   }),
 ];

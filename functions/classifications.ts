@@ -10,7 +10,8 @@ export const classificationsRoute: AppRoute = route({
   summary: 'Derive the end use, market segment and market cluster of CRM records',
   roles: ['quotes.write'],
   body: recordsBody,
-  response: pageSchema(classificationSchema),
+  example: { body: { records: [{ kind: 'sales-order', account: 'A1', product: 'P1' }] } },
+  response: pageSchema(classificationSchema.meta({ id: 'Classification' })),
   refusals: [422],
   handle: ({ body }, { config }) => classifyRecords(config, body.records),
 });

@@ -10,8 +10,10 @@ import {
 } from '../src/config/browse.ts';
 import { listHistory, recordedChangeSchema, rowSchema } from '../src/config/history.ts';
 import { deleteRow, importFile, outcomeSchema } from '../src/config/maintain.ts';
+import { itemsOfPage } from '../src/platform/http/answer-fields.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
 import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
+import { Problem } from '../src/platform/http/problem.ts';
 import { dryRunFlag } from '../src/platform/http/route.ts';
 import { sheetOptions } from '../src/sheets/read.ts';
 import { formatOption, SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
@@ -27,7 +29,7 @@ export const configRoutes: AppRoute[] = [
     path: 'config',
     summary: 'The configuration tables and their columns',
     roles: readers,
-    response: pageSchema(tableDescriptionSchema),
+    response: pageSchema(tableDescriptionSchema.meta({ id: 'ConfigTable' })),
     handle: async () => describeTables(TABLES),
   }),
   route({
@@ -61,9 +63,18 @@ export const configRoutes: AppRoute[] = [
       replace: z.stringbool().default(false).describe('Also remove the rows that the file does not have.'),
     }),
     body: fileBody(z.array(rowSchema), SHEET_MEDIA_TYPES),
+    example: { params: { table: 'fx-rates' }, body: [{ from: 'CHF', to: 'EUR', rate: '1.04' }] },
     response: outcomeSchema,
     refusals: [404, 422],
-    handle: ({ params, query, body, actor }, services) => importFile(services, params.table, body, { ...query, actor }),
+    handle({ params, query, body, actor }, services) {
+      const items = itemsOfPage(body);
+      if (items && query.replace) {
+        const detail =
+          'A page may lack rows of the table, which replace would remove. Send all rows as an array or a file.';
+        throw new Problem(400, 'INVALID_REQUEST', detail);
+      }
+      return importFile(services, params.table, items ?? body, { ...query, actor });
+    },
   }),
   route({
     name: 'deleteConfigRow',
@@ -86,7 +97,7 @@ export const configRoutes: AppRoute[] = [
     roles: readers,
     params,
     query: pageQuery,
-    response: pageSchema(recordedChangeSchema),
+    response: pageSchema(recordedChangeSchema.meta({ id: 'ConfigChange' })),
     refusals: [404],
     handle: ({ params, query }, { config }) => listHistory(config.stored(params.table), query),
   }),

@@ -31,7 +31,7 @@ export const consoleRoutes: AppRoute[] = [
     path: 'sign-in',
     summary: 'Where and how the console signs people in',
     roles: 'open',
-    response: signInSchema,
+    response: signInSchema.meta({ id: 'SignIn' }),
     handle: async (_call, { settings }) => signInOf(settings),
   }),
 ];

@@ -5,6 +5,7 @@ import { listTransmissions, transmissionQuery, transmissionSchema } from '../src
 import { jsonBody, rawBody } from '../src/platform/http/bodies.ts';
 import { pageSchema } from '../src/platform/http/paging.ts';
 import { occurrenceSchema, relevanceOf, relevanceSchema } from '../src/rules/index.ts';
+import { DELIVERY_EVENT } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 /** Brokers allow an event 1 MB, not always counting its envelope, and batch them. */
@@ -21,7 +22,10 @@ export const deliveryRoutes: AppRoute[] = [
       ['application/cloudevents+json', 'application/cloudevents-batch+json', 'application/json'],
       LARGEST_EVENTS_MB,
     ),
-    response: z.object({ items: z.array(z.object({ id: z.string(), duplicate: z.boolean() })) }),
+    example: { body: DELIVERY_EVENT },
+    response: z.object({
+      items: z.array(z.object({ id: z.string(), duplicate: z.boolean() }).meta({ id: 'EventReceipt' })),
+    }),
     statuses: [202],
     handle: async (call, services) => ({ items: await acceptEvents(services, call.body, call.headers, call) }),
   }),
@@ -40,8 +44,9 @@ export const deliveryRoutes: AppRoute[] = [
     path: 'deliveries/relevance',
     summary: 'Whether such an event would be sent, where to, and why. Sends nothing',
     roles: ['deliveries.write', 'config.write', 'ops'],
-    body: jsonBody(occurrenceSchema),
-    response: relevanceSchema,
+    body: jsonBody(occurrenceSchema.meta({ id: 'DeliveryOccurrence' })),
+    example: { body: { shippingPoint: '0010', deliveryType: 'LF', event: 'CREATED' } },
+    response: relevanceSchema.meta({ id: 'DeliveryRelevance' }),
     handle: async ({ body }, { config }) => relevanceOf(body, await readRouting(await config.reader())),
   }),
   route({

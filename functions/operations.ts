@@ -12,7 +12,9 @@ export const operationsRoutes: AppRoute[] = [
     path: 'ops/summary',
     summary: "Each flow's counts, oldest waiting message and dead letters by cause; and the last sweep",
     roles: ['ops'],
-    response: z.object({ flows: z.array(flowSummarySchema), lastSweep: sweepSchema.nullable() }),
+    response: z
+      .object({ flows: z.array(flowSummarySchema.meta({ id: 'FlowSummary' })), lastSweep: sweepSchema.nullable() })
+      .meta({ id: 'OperationsSummary' }),
     handle: async (_call, services) => ({
       flows: await summarize(services, FLOWS),
       lastSweep: (await listSweeps(services.sweeps, { limit: 1 })).items[0] ?? null,
@@ -24,7 +26,9 @@ export const operationsRoutes: AppRoute[] = [
     path: 'ops/diagnostics',
     summary: 'What is wrong with this installation, if anything',
     roles: ['ops'],
-    response: z.object({ ok: z.boolean(), checks: z.array(checkResultSchema) }),
+    response: z
+      .object({ ok: z.boolean(), checks: z.array(checkResultSchema.meta({ id: 'CheckResult' })) })
+      .meta({ id: 'Diagnostics' }),
     handle: ({ log }, services) => runChecks(allChecks(services), log),
   }),
 ];

@@ -6,6 +6,7 @@ import { rawBody } from '../src/platform/http/bodies.ts';
 import { pageSchema } from '../src/platform/http/paging.ts';
 import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
 import { identifier } from '../src/rules/index.ts';
+import { ORDER } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 const readers = ['orders.write', 'ops'] as const;
@@ -19,7 +20,11 @@ export const orderRoutes: AppRoute[] = [
     roles: ['orders.write'],
     query: z.strictObject({ dryRun: dryRunFlag }),
     body: rawBody(['application/xml', 'text/xml', 'application/soap+xml'], LARGEST_XML_MB),
-    response: z.union([z.object({ id: z.string(), duplicate: z.boolean() }), orderPreviewSchema]),
+    example: { body: ORDER },
+    response: z.union([
+      z.object({ id: z.string(), duplicate: z.boolean() }).meta({ id: 'OrderReceipt' }),
+      orderPreviewSchema,
+    ]),
     statuses: [202, 200],
     refusals: [409, 422],
     handle: async (call, services) =>

@@ -30,12 +30,14 @@ import { businessUnit, listRuns, readRun, runQuery, runSchema, startRun } from '
 import { openRun, shownCpcSchema, viewQuery } from '../src/price-guidance/view.ts';
 import { identifier } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
+import { SALES } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 const roles = [SOME_UNITS_READER] as const;
 const params = z.object({ id: identifier });
 const cpcParams = params.extend({ cpc: z.coerce.number().int().min(1) });
 const view = { method: 'GET', roles, downloads: SHEET_MEDIA_TYPES, refusals: [404, 409, 422] } as const;
+const run = runSchema.meta({ id: 'PricingRun' });
 
 export const pricingRoutes: AppRoute[] = [
   route({
@@ -47,6 +49,7 @@ export const pricingRoutes: AppRoute[] = [
     query: runQuery,
     headers: JOB_HEADERS,
     body: fileBody(z.array(z.looseObject({})), SHEET_MEDIA_TYPES),
+    example: { query: { businessUnit: 'coatings' }, body: SALES },
     response: params,
     statuses: [202],
     refusals: [409, 422],
@@ -59,7 +62,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: "A business unit's finished runs, the latest first",
     roles,
     query: pageQuery.extend({ businessUnit }),
-    response: pageSchema(runSchema),
+    response: pageSchema(run),
     handle: (call, services) => listRuns(services, call, call.query),
   }),
   route({
@@ -69,7 +72,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: "A run's status, its accuracy, and the rows that it left out",
     roles: [SOME_UNITS_READER, 'pricing.write'],
     params,
-    response: runSchema,
+    response: run,
     refusals: [404],
     handle: (call, services) => readRun(services, call, call.params.id),
   }),
@@ -80,7 +83,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: 'The impact, in all and by family, region, segment, product or customer',
     params,
     query: prioritisationQuery,
-    response: prioritisationSchema,
+    response: prioritisationSchema.meta({ id: 'PricingPrioritisation' }),
     handle: async (call, services) => prioritise(await openRun(services, call), call.query),
   }),
   route({
@@ -90,7 +93,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: 'Customer and product combinations, the largest impact first',
     params,
     query: cpcsQuery,
-    response: pageSchema(shownCpcSchema),
+    response: pageSchema(shownCpcSchema.meta({ id: 'PricingCpc' })),
     handle: async (call, services) => listCpcs(await openRun(services, call), call.query),
   }),
   route({
@@ -100,7 +103,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: 'One CPC, its comparables and their adjusted prices',
     params: cpcParams,
     query: viewQuery,
-    response: comparisonSchema,
+    response: comparisonSchema.meta({ id: 'PricingComparison' }),
     handle: async (call, services) => compare(await openRun(services, call), call.params.cpc, call.query),
   }),
   route({
@@ -110,7 +113,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: "A CPC's price at another volume, with its family's curve",
     params: cpcParams,
     query: simulationQuery,
-    response: simulationSchema,
+    response: simulationSchema.meta({ id: 'PricingSimulation' }),
     handle: async (call, services) => simulate(await openRun(services, call), call.params.cpc, call.query),
   }),
   route({
@@ -120,7 +123,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: "Each family's lever weights and accuracy",
     params,
     query: familiesQuery,
-    response: pageSchema(familySchema),
+    response: pageSchema(familySchema.meta({ id: 'PricingFamily' })),
     handle: async (call, services) => listFamilies(await openRun(services, call), call.query),
   }),
   route({
@@ -130,7 +133,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: 'What each value of each lever does to the price',
     params,
     query: shapQuery,
-    response: pageSchema(shapSchema),
+    response: pageSchema(shapSchema.meta({ id: 'PricingShapValue' })),
     handle: async (call, services) => listEffects(await openRun(services, call), call.query),
   }),
   route({
@@ -140,7 +143,7 @@ export const pricingRoutes: AppRoute[] = [
     summary: 'The latest recommendation for a customer and product',
     roles,
     query: guidanceQuery,
-    response: guidanceSchema,
+    response: guidanceSchema.meta({ id: 'PricingGuidance' }),
     refusals: [404, 422],
     handle: (call, services) => readGuidance(services, call, call.query),
   }),

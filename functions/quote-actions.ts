@@ -20,6 +20,7 @@ function action(move: ApprovalMove | 'activate', role: Role, summary: string): A
     params: z.object({ id: identifier }),
     headers: { 'If-Match': 'Act only on the revision with this ETag.' },
     body: jsonBody(z.strictObject({ comment }), { optional: true }),
+    example: { params: { id: 'Q1' }, body: { comment: 'As agreed with the customer.' } },
     response: quoteViewSchema,
     refusals: move === 'submit' ? [404, 409, 412, 422] : [404, 409, 412],
     async handle({ params: { id }, body, actor, headers }, services) {

@@ -1,5 +1,7 @@
-import { quoteBody, validateQuote } from '../src/quotes/validate.ts';
+import { quoteBody } from '../src/quotes/quote-body.ts';
+import { validateQuote } from '../src/quotes/validate.ts';
 import { evaluationSchema } from '../src/rules/index.ts';
+import { QUOTE } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 export const quoteValidationRoute: AppRoute = route({
@@ -9,6 +11,7 @@ export const quoteValidationRoute: AppRoute = route({
   summary: 'Price and check a quote, and say who must approve it. Stores nothing',
   roles: ['quotes.write'],
   body: quoteBody,
+  example: { body: QUOTE },
   response: evaluationSchema,
   refusals: [422],
   handle: ({ body }, services) => validateQuote(services, body),

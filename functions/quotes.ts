@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { saveDraft } from '../src/quotes/drafts.ts';
+import { quoteBody } from '../src/quotes/quote-body.ts';
 import { listApprovals, listQuotes, quoteViewSchema, showQuote } from '../src/quotes/reading.ts';
 import { historyEntrySchema, quoteSummarySchema } from '../src/quotes/records.ts';
-import { quoteBody } from '../src/quotes/validate.ts';
 import { identifier, quoteStatusSchema } from '../src/rules/index.ts';
+import { QUOTE } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 const readers = ['quotes.write', 'quotes.approve', 'ops'] as const;
@@ -20,6 +21,7 @@ export const quoteRoutes: AppRoute[] = [
     params,
     headers: { 'If-Match': 'The ETag that was last read. Required to change a quote.' },
     body: quoteBody,
+    example: { params: { id: 'Q1' }, body: QUOTE },
     response: quoteViewSchema,
     statuses: [200, 201],
     refusals: [409, 412, 422],
@@ -47,7 +49,7 @@ export const quoteRoutes: AppRoute[] = [
     roles: readers,
     params,
     query: pageQuery,
-    response: pageSchema(historyEntrySchema),
+    response: pageSchema(historyEntrySchema.meta({ id: 'QuoteHistoryEntry' })),
     refusals: [404],
     handle: ({ params: { id }, query }, { quotes }) => quotes.history(id, query),
   }),

@@ -29,6 +29,7 @@ import { type AppRoute, route } from './route.ts';
 const read = { method: 'GET', roles: ['recipes.write', 'ops'] } as const;
 const params = z.object({ id: identifier });
 const extract = fileBody(undefined, [XLSX, ZIP]);
+const conversion = conversionSchema.meta({ id: 'RecipeConversion' });
 
 export const recipeRoutes: AppRoute[] = [
   route({
@@ -48,6 +49,7 @@ export const recipeRoutes: AppRoute[] = [
     query: conversionQuery,
     headers: JOB_HEADERS,
     body: extract,
+    example: { query: { source: 'ERP1' }, file: 'samples/recipes' },
     response: params,
     statuses: [202],
     refusals: [409, 422],
@@ -59,7 +61,7 @@ export const recipeRoutes: AppRoute[] = [
     path: 'recipes/conversions',
     summary: 'Finished conversions, the latest first',
     query: pageQuery,
-    response: pageSchema(conversionSchema),
+    response: pageSchema(conversion),
     handle: ({ query }, services) => listConversions(services, query),
   }),
   route({
@@ -68,7 +70,7 @@ export const recipeRoutes: AppRoute[] = [
     path: 'recipes/conversions/{id}',
     summary: "A conversion's status and reconciliation",
     params,
-    response: conversionSchema,
+    response: conversion,
     refusals: [404],
     handle: ({ params }, services) => readConversion(services, params.id),
   }),
@@ -100,7 +102,7 @@ export const recipeRoutes: AppRoute[] = [
     summary: 'What is left out, with every reason',
     params,
     query: exclusionsQuery,
-    response: pageSchema(exclusionSchema),
+    response: pageSchema(exclusionSchema.meta({ id: 'RecipeExclusion' })),
     downloads: SHEET_MEDIA_TYPES,
     refusals: [404, 409, 422],
     handle: ({ params, query }, services) => listExclusions(services, params.id, query),
@@ -112,7 +114,7 @@ export const recipeRoutes: AppRoute[] = [
     summary: 'What holds recipes back, by table, row, field and rule',
     params,
     query: errorsQuery,
-    response: pageSchema(errorSchema),
+    response: pageSchema(errorSchema.meta({ id: 'RecipeError' })),
     downloads: SHEET_MEDIA_TYPES,
     refusals: [404, 409, 422],
     handle: ({ params, query }, services) => listErrors(services, params.id, query),
@@ -126,7 +128,8 @@ export const recipeRoutes: AppRoute[] = [
     params,
     query: verificationQuery,
     body: extract,
-    response: verificationSchema,
+    example: { file: '/api/recipes/conversions/{id}/results', folder: 'load' },
+    response: verificationSchema.meta({ id: 'RecipeVerification' }),
     downloads: SHEET_MEDIA_TYPES,
     refusals: [404, 409, 422],
     handle: ({ params, body, query }, services) => verifyLoad(services, params.id, body, query),

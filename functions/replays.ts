@@ -7,6 +7,7 @@ import { isBlank, jsonBody, rawBody } from '../src/platform/http/bodies.ts';
 import { pageQuery } from '../src/platform/http/paging.ts';
 import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
 import { identifier, optionalText, text } from '../src/rules/index.ts';
+import { DELIVERY_EVENT } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 const params = z.object({ id: identifier });
@@ -25,6 +26,7 @@ export const replayRoutes: AppRoute[] = [
       force: z.stringbool().default(false).describe('Create the order although SAP has its purchase order.'),
     }),
     body: { ...rawBody(['*/*'], LARGEST_PAYLOAD_MB), optional: true },
+    example: { query: { comment: 'With the right delivery number.' }, body: DELIVERY_EVENT },
     response: messageSchema,
     statuses: [202],
     refusals: [404, 409],
@@ -41,6 +43,7 @@ export const replayRoutes: AppRoute[] = [
     roles: ['ops'],
     params,
     body: jsonBody(z.strictObject({ comment: text(4000) }), { optional: true }),
+    example: { body: { comment: 'Entered by hand in SAP.' } },
     response: messageSchema,
     refusals: [404, 409],
     handle: ({ params, body, actor, log }, services) =>
@@ -53,7 +56,12 @@ export const replayRoutes: AppRoute[] = [
     summary: 'Replay a group of dead letters in the background, at a bounded rate',
     roles: ['ops'],
     query: z.strictObject({ dryRun: dryRunFlag }),
-    body: jsonBody(replayRequestSchema.safeExtend({ flow: z.enum(FLOWS.map(({ name }) => name)).optional() })),
+    body: jsonBody(
+      replayRequestSchema
+        .safeExtend({ flow: z.enum(FLOWS.map(({ name }) => name)).optional() })
+        .meta({ id: 'ReplayRequest' }),
+    ),
+    example: { body: { flow: 'delivery', status: 'dead', perSecond: 5, comment: 'The warehouse is back.' } },
     response: replaySchema,
     statuses: [202, 200],
     async handle(call, services) {

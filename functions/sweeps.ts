@@ -30,7 +30,7 @@ export const sweepRoutes: AppRoute[] = [
     query: pageQuery
       .extend({ dryRun: dryRunFlag, asOf: isoDate.optional().describe('The day to preview. Today by default.') })
       .refine(({ dryRun, asOf }) => dryRun || !asOf, { path: ['asOf'], error: 'Only for a preview: add dryRun=true' }),
-    response: z.union([sweepSchema, previewSchema]),
+    response: z.union([sweepSchema, previewSchema.meta({ id: 'SweepPreview' })]),
     handle: ({ query, actor, log }, services) =>
       query.dryRun ? previewSweep(services, query) : startSweep(services, actor, log),
   }),

@@ -1,5 +1,6 @@
 import type { HttpRequest } from '@azure/functions';
 import type * as z from 'zod';
+import { withoutAnswerFields } from './answer-fields.ts';
 import { parseJson } from './json.ts';
 import { faultsOf, Problem } from './problem.ts';
 
@@ -12,7 +13,9 @@ export interface Body<Value> {
   /** By media type. No schema means a file. */
   content: Record<string, z.ZodType | null>;
   optional?: boolean;
-  read(request: HttpRequest): Promise<Value>;
+  description?: string;
+  /** `path` has the route's parameters, parsed. */
+  read(request: HttpRequest, path?: Record<string, unknown>): Promise<Value>;
 }
 
 interface JsonOptions {
@@ -20,13 +23,16 @@ interface JsonOptions {
   limit?(value: unknown): void;
   /** No body at all then reads as `{}`. */
   optional?: boolean;
+  /** What a GET answers for the same thing. It can be sent back: the fields that only it has are passed over. */
+  answer?: z.ZodType;
 }
 
-export function jsonBody<Value>(schema: z.ZodType<Value>, { limit, optional }: JsonOptions = {}): Body<Value> {
+export function jsonBody<Value>(schema: z.ZodType<Value>, { limit, optional, answer }: JsonOptions = {}): Body<Value> {
   return {
     content: { 'application/json': schema },
     optional,
-    async read(request) {
+    description: answer && 'What a GET answers can be sent as it is. Fields that only answers have are passed over.',
+    async read(request, path = {}) {
       const bytes = await readBytes(request, LARGEST_JSON_MB);
       if (optional && bytes.length === 0) return parseInput(schema, {}, 'body');
       if (bytes.length > 0 && !isJson(request)) {
@@ -38,9 +44,22 @@ export function jsonBody<Value>(schema: z.ZodType<Value>, { limit, optional }: J
       }
       const value = parseJson(bytes);
       limit?.(value);
-      return parseInput(schema, value, 'body');
+      if (!answer) return parseInput(schema, value, 'body');
+      assertAgreesWithPath(Object(value), path);
+      return parseInput(schema, withoutAnswerFields(value, schema, answer), 'body');
     },
   };
+}
+
+/** Passing over another record's id would let a mixed-up caller overwrite one record with the other. */
+function assertAgreesWithPath(body: Record<string, unknown>, path: Record<string, unknown>): void {
+  const errors = Object.entries(path)
+    .filter(([name, value]) => (body[name] ?? value) !== value)
+    .map(([name, value]) => ({ path: name, message: `Expected ${JSON.stringify(value)}, as in the path, or none` }));
+  if (errors.length === 0) return;
+  const detail =
+    'The body names another record than the path. Correct the path; or, to make a copy, leave out what "errors" lists.';
+  throw new Problem(400, 'INVALID_REQUEST', detail, { errors });
 }
 
 /** A file, raw or in a form. What it is, is for the reader to tell from its content. */

@@ -1,39 +1,40 @@
 import { STATUS_CODES } from 'node:http';
-import * as z from 'zod';
+import type * as z from 'zod';
+import type { Body } from './bodies.ts';
+import { type JsonSchema, JsonSchemas } from './json-schemas.ts';
 import { problemSchema } from './problem.ts';
-import type { RouteContract } from './route.ts';
+import type { Example, RouteContract } from './route.ts';
 
-type JsonSchema = z.core.JSONSchema.BaseSchema;
-type Describe = (schema: z.ZodType) => JsonSchema;
 type Json = Record<string, unknown>;
 
-export function openApiDocument(routes: readonly RouteContract[], version: string): Json {
-  const schemas: Json = {};
-  const describe: Describe = (schema) => {
-    const json = JSON.stringify(z.toJSONSchema(schema, { io: 'input' }));
-    const {
-      $schema: _,
-      $defs,
-      ...own
-    }: JsonSchema = JSON.parse(json.replaceAll('"#/$defs/', '"#/components/schemas/'));
-    Object.assign(schemas, $defs);
-    return own;
-  };
+/** A route's tag is the first part of its path, and `tags` describes each. */
+export function openApiDocument(routes: readonly RouteContract[], version: string, tags: Record<string, string>): Json {
+  const schemas = new JsonSchemas();
   const paths: Record<string, Json> = {};
   for (const route of routes) {
     const path = `/api/${route.path}`;
-    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(route, describe) };
+    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operation(route, schemas) };
   }
   return {
     openapi: '3.1.0',
-    info: { title: 'Quote to Ship', version },
+    info: {
+      title: 'Quote to Ship',
+      version,
+      description: "The backend between a manufacturer's CRM, SAP and warehouses. The examples fit its sample data.",
+      license: { name: 'Proprietary', identifier: 'LicenseRef-Proprietary' },
+    },
+    servers: [{ url: '/', description: 'The app that serves this document.' }],
+    tags: Object.entries(tags).map(([name, description]) => ({ name, description })),
     paths,
-    components: { schemas, securitySchemes: { bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } } },
+    components: {
+      schemas: schemas.named,
+      securitySchemes: { bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } },
+    },
   };
 }
 
-function operation(route: RouteContract, describe: Describe): Json {
-  const { body, roles } = route;
+function operation(route: RouteContract, schemas: JsonSchemas): Json {
+  const { body, roles, example } = route;
   const headers = {
     ...route.headers,
     ...(roles !== 'open' && { 'X-Acting-User': 'The person on whose behalf a system with the role act-as calls.' }),
@@ -45,8 +46,8 @@ function operation(route: RouteContract, describe: Describe): Json {
     tags: route.path.split('/', 1),
     security: roles === 'open' ? [] : roles.map((role) => ({ bearer: [role] })),
     parameters: [
-      ...parameters('path', route.params && describe(route.params)),
-      ...parameters('query', route.query && describe(route.query)),
+      ...parameters('path', route.params && schemas.ofParameters(route.params), example?.params),
+      ...parameters('query', route.query && schemas.ofParameters(route.query), example?.query),
       ...Object.entries(headers).map(([name, description]) => ({
         name,
         in: 'header',
@@ -54,21 +55,38 @@ function operation(route: RouteContract, describe: Describe): Json {
         schema: { type: 'string' },
       })),
     ],
-    ...(body && { requestBody: { required: !body.optional, content: content(body.content, describe) } }),
-    responses: responses(route, describe),
+    ...(body && { requestBody: requestBody(body, example, schemas) }),
+    responses: responses(route, schemas),
   };
 }
 
-function parameters(place: 'path' | 'query', object: JsonSchema | undefined): Json[] {
+function parameters(place: 'path' | 'query', object: JsonSchema | undefined, examples: Json = {}): Json[] {
   return Object.entries(object?.properties ?? {}).map(([name, schema]) => ({
     name,
     in: place,
     required: object?.required?.includes(name) ?? false,
     schema,
+    example: examples[name],
   }));
 }
 
-function responses(route: RouteContract, describe: Describe): Json {
+function requestBody(body: Body<unknown>, example: Example | undefined, schemas: JsonSchemas): Json {
+  const byType = content(body.content, (schema) => schemas.ofBody(schema));
+  const [first] = Object.values(byType);
+  if (first && example && 'body' in example) first.example = example.body;
+  if (first && example && 'file' in example) {
+    const { file, folder } = example;
+    const source = file.startsWith('/')
+      ? `What GET ${file} answers`
+      : `The package's ${file}, zipped if it is a folder`;
+    const summary = `${source}${folder ? `, with only its folder ${folder}` : ''}.`;
+    first.examples = { file: { summary, 'x-file': file, 'x-folder': folder } };
+  }
+  return { description: body.description, required: !body.optional, content: byType };
+}
+
+function responses(route: RouteContract, schemas: JsonSchemas): Json {
+  const describe = (schema: z.ZodType): JsonSchema => schemas.ofAnswer(schema);
   const downloads = Object.fromEntries((route.downloads ?? []).map((type) => [type, null]));
   const success = content({ ...(route.response && { 'application/json': route.response }), ...downloads }, describe);
   const problem = content({ 'application/problem+json': problemSchema }, describe);
@@ -87,7 +105,10 @@ function responses(route: RouteContract, describe: Describe): Json {
   );
 }
 
-function content(byType: Record<string, z.ZodType | null>, describe: Describe): Json {
+function content(
+  byType: Record<string, z.ZodType | null>,
+  describe: (schema: z.ZodType) => JsonSchema,
+): Record<string, Json> {
   return Object.fromEntries(
     Object.entries(byType).map(([type, schema]) => [type, schema ? { schema: describe(schema) } : {}]),
   );

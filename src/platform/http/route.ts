@@ -6,6 +6,15 @@ import { type Body, NO_BODY, parseInput } from './bodies.ts';
 
 export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE' | 'OPTIONS';
 
+/**
+ * A request that works with the sample data. The body is of the route's first media type. One that is not text is
+ * named instead, as a file or folder under samples/ or as the route to download it from. `folder` picks a part of a downloaded zip.
+ */
+export type Example = { params?: Record<string, string>; query?: Record<string, string | number | boolean> } & (
+  | { body: unknown }
+  | { file: string; folder?: string }
+);
+
 /** What the OpenAPI document needs to know of a route. */
 export interface RouteContract {
   /** The Azure function's name. Azure tries routes in the alphabetical order of these names. */
@@ -21,6 +30,8 @@ export interface RouteContract {
   /** Request headers that the route heeds, each with its description. */
   headers?: Record<string, string>;
   body?: Body<unknown>;
+  /** Every route with a body has one, and a test sends it. */
+  example?: Example;
   /** Absent for an answer with no JSON. */
   response?: z.ZodType;
   /** The statuses of success; the first is the usual one. */
@@ -80,10 +91,11 @@ export function defineRoute<Services extends { authorize: Authorize }, Params, Q
     async answer(request, invocation, services) {
       const { headers } = request;
       const actor = roles === 'open' ? ANONYMOUS : await services.authorize(headers, roles);
+      const path = parseInput<unknown>(params, pathParameters(request), 'path');
       const input = {
-        params: parseInput<unknown>(params, pathParameters(request), 'path'),
+        params: path,
         query: parseInput<unknown>(query, Object.fromEntries(request.query), 'query'),
-        body: await (body ?? NO_BODY).read(request),
+        body: await (body ?? NO_BODY).read(request, Object(path)),
       };
       // A part that the route does not declare has the type unknown, which fits what stands in for it.
       const call = { ...invocation, ...input, headers, actor } as Call<Params, Query, Content>;

@@ -30,6 +30,8 @@ const keyPart = identifier.regex(
   'Expected no line break, control character or half of a character',
 );
 const MOMENT = 'Required: a date and time such as 2027-03-01T14:30:00Z';
+/** Described as any value: generators cannot compile the recursive schema of JSON. */
+const anyJson = z.unknown().pipe(z.json());
 
 /** A row of the source, after its profile's defaults. */
 export const sourceBatchSchema = z.strictObject({
@@ -53,9 +55,9 @@ export const sourceBatchSchema = z.strictObject({
   status_ID: identifier,
   sourceModifiedBy: optionalText(),
   sourceIdentifier: text(),
-  releaseCountries: z.json().optional(),
-  clinicalTrial: z.json().optional(),
-  clinicalTrialStudies: z.json().optional(),
+  releaseCountries: anyJson.optional(),
+  clinicalTrial: anyJson.optional(),
+  clinicalTrialStudies: anyJson.optional(),
 });
 
 /** What Batch Release Hub gets. */

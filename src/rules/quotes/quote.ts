@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import {
+  decimalText,
   identifier,
   isoDate,
   LONGEST_IDENTIFIER,
@@ -13,10 +14,11 @@ import {
 export const MOST_LINES: number = 500;
 const MOST_ORDER_VOLUMES = 50;
 const LONGEST_DESCRIPTION = 32_000;
+const UPPER_END = 'Inclusive. Null means no upper end.';
 
 const orderVolumeSchema = z.strictObject({
   from: unsignedDecimal,
-  to: unsignedDecimal.nullable().default(null).describe('Inclusive. Null means no upper end.'),
+  to: unsignedDecimal.nullable().default(null).describe(UPPER_END),
   price: signedDecimal,
 });
 
@@ -38,12 +40,14 @@ const lineSchema = z.strictObject({
   pricePerReleaseOrder: z
     .boolean()
     .nullish()
-    .transform((set) => set ?? false),
+    .transform((set) => set ?? false)
+    .pipe(z.boolean()),
   orderVolumes: z
     .array(orderVolumeSchema)
     .max(MOST_ORDER_VOLUMES)
     .nullish()
-    .transform((volumes) => volumes ?? []),
+    .transform((volumes) => volumes ?? [])
+    .pipe(z.array(z.object({ from: decimalText, to: decimalText.nullable().describe(UPPER_END), price: decimalText }))),
 });
 
 export const quoteSchema = z
