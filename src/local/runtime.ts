@@ -7,6 +7,7 @@ import { claimDataDir } from './data-dir.ts';
 import { startHost } from './host/host.ts';
 import { startIssuer } from './issuer.ts';
 import { movableClock } from './movable-clock.ts';
+import { type Output, outputTo } from './output.ts';
 import { followSandbox, loadSamples } from './samples.ts';
 import { startSandbox } from './sandbox/sandbox.ts';
 import { listen } from './server.ts';
@@ -32,8 +33,9 @@ interface Running {
 export async function runLocally(appFolder: string, options: RuntimeOptions): Promise<void> {
   const stopping = stopRequested();
   const running: Running = { stops: [], endings: [] };
+  const output = outputTo(process.stdout);
   try {
-    console.log(await start(appFolder, options, running));
+    output.welcome(await start(appFolder, options, running, output));
     const ended = await Promise.race([stopping, ...running.endings]);
     if (ended) throw new Error(`${ended} stopped unexpectedly.`);
   } finally {
@@ -41,7 +43,12 @@ export async function runLocally(appFolder: string, options: RuntimeOptions): Pr
   }
 }
 
-async function start(appFolder: string, options: RuntimeOptions, { stops, endings }: Running): Promise<string> {
+async function start(
+  appFolder: string,
+  options: RuntimeOptions,
+  { stops, endings }: Running,
+  { log }: Output,
+): Promise<string> {
   const dataDir = resolve(options.dataDir);
   stops.push(await claimDataDir(dataDir));
   const server = await listen(options.coreTools ? 0 : options.port);
@@ -85,7 +92,7 @@ async function start(appFolder: string, options: RuntimeOptions, { stops, ending
     await coreTools.ready;
     appUrl = coreTools.url;
   } else {
-    stops.push(await startHost(hosted, server, movableClock(server)));
+    stops.push(await startHost(hosted, server, movableClock(server), log));
   }
 
   const toConsole = { status: 302, headers: { Location: `${appUrl}/api/console/` } };

@@ -19,11 +19,12 @@ export async function startHost(
   folder: string,
   server: LocalServer,
   businessTime: () => Date,
+  log: (line: string) => void,
 ): Promise<() => Promise<void>> {
   const read = async (file: string): Promise<unknown> => JSON.parse(await readFile(join(folder, file), 'utf8'));
   const { main } = manifestSchema.parse(await read('package.json'));
   const { extensions } = hostJsonSchema.parse(withOverrides(await read('host.json'), process.env));
-  const functions = indexFunctions(await loadBundle(join(folder, main), { businessTime }), process.env);
+  const functions = indexFunctions(await loadBundle(join(folder, main), { businessTime }, log), process.env);
   const triggeredBy = (type: string): typeof functions =>
     functions.filter((hosted) => hosted.trigger.type === type && isEnabled(hosted));
 

@@ -9,10 +9,13 @@ export interface HostedFunction {
   invoke(input: TypedData, triggerMetadata?: Record<string, TypedData>): Promise<TypedData | undefined>;
 }
 
-const log: HostLog = (_level, _category, message) => void process.stdout.write(`${message}\n`);
-
 /** Loads the deployed bundle as Azure's Node worker does, and answers the functions that it registers. */
-export async function loadBundle(bundle: string, hookData: Record<string, unknown>): Promise<HostedFunction[]> {
+export async function loadBundle(
+  bundle: string,
+  hookData: Record<string, unknown>,
+  write: (line: string) => void,
+): Promise<HostedFunction[]> {
+  const log: HostLog = (_level, _category, message) => write(message);
   const registered: { metadata: FunctionMetadata; callback: Callback }[] = [];
   const startHooks: Callback[] = [];
   let model: ProgrammingModel | undefined;
@@ -30,7 +33,7 @@ export async function loadBundle(bundle: string, hookData: Record<string, unknow
   for (const hook of startHooks) await hook({ hookData, appHookData: hookData, functionAppDirectory: dirname(bundle) });
   const library = model;
   if (!library) throw new Error(`${bundle} registers no functions`);
-  return registered.map(({ metadata, callback }) => hosted(library, metadata, callback));
+  return registered.map(({ metadata, callback }) => hosted(library, metadata, callback, log));
 }
 
 function requireWithCore(bundle: string, core: CoreApi): void {
@@ -45,7 +48,12 @@ function requireWithCore(bundle: string, core: CoreApi): void {
   }
 }
 
-function hosted(library: ProgrammingModel, metadata: FunctionMetadata, callback: Callback): HostedFunction {
+function hosted(
+  library: ProgrammingModel,
+  metadata: FunctionMetadata,
+  callback: Callback,
+  log: HostLog,
+): HostedFunction {
   const found = Object.entries(metadata.bindings).find(([, { type }]) => type.endsWith('Trigger'));
   if (!found) throw new Error(`The function ${metadata.name} has no trigger`);
   const [name, trigger] = found;
