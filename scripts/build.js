@@ -11,19 +11,30 @@ const runtimeApart = {
     onResolve({ filter: /local\/runtime\.ts$/ }, () => ({ path: './local.js', external: true })),
 };
 
-/** Its dependencies stay outside, since npm installs them beside the package. */
+/** Unless `more` says otherwise its dependencies stay outside, since npm installs them beside the package. */
 async function moduleOf(entry, more) {
   const options = { bundle: true, platform: 'node', target: 'node20', format: 'esm', packages: 'external' };
   return (await build({ ...options, entryPoints: [entry], write: false, logLevel: 'warning', ...more })).outputFiles[0]
     .contents;
 }
 
+// Node takes longer to find and read the many files of these libraries than to start the app.
+const librariesInside = {
+  packages: 'bundle',
+  external: ['@azure/functions-core', '@azure/identity', '@azure/service-bus'],
+  banner: { js: `const require = (await import('node:module')).createRequire(import.meta.url);` },
+};
+
 const [server, pages, rules, local, qts] = await Promise.all([
   bundleApp(),
   bundleConsole(),
   moduleOf('src/rules/index.ts', { platform: 'neutral' }),
-  moduleOf('src/local/runtime.ts'),
-  moduleOf('src/cli/main.ts', { banner: { js: '#!/usr/bin/env node' }, plugins: [runtimeApart] }),
+  moduleOf('src/local/runtime.ts', librariesInside),
+  moduleOf('src/cli/main.ts', {
+    ...librariesInside,
+    banner: { js: `#!/usr/bin/env node\n${librariesInside.banner.js}` },
+    plugins: [runtimeApart],
+  }),
 ]);
 const app = { ...pages, ...server };
 const { name, version } = JSON.parse(await readFile('package.json'));

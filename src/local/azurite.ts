@@ -17,8 +17,17 @@ const STOP_WITH_PARENT = `
     setTimeout(() => process.exit(), 30000).unref();
   });`;
 
+// Azurite loads its telemetry and its SQL store even when they are off, which is a third of its start.
+const SKIP_UNUSED = `
+  import Module from 'node:module';
+  const { require } = Module.prototype;
+  Module.prototype.require = function (name) {
+    return name === 'applicationinsights' || name === './SqlBlobServer' ? {} : require.call(this, name);
+  };`;
+
 export interface Azurite {
   connectionString: string;
+  connectionStringOf(account: string): string;
   /** Settles when its process has ended, for whatever reason. */
   ended: Promise<unknown>;
   /** Waits until it has saved. */
@@ -26,12 +35,16 @@ export interface Azurite {
 }
 
 /** Starts Azurite as a process of its own, on free ports. Without a folder it keeps its data in memory. */
-export async function startAzurite(folder?: string): Promise<Azurite> {
+export async function startAzurite(folder?: string, moreAccounts: readonly string[] = []): Promise<Azurite> {
   if (folder) await mkdir(folder, { recursive: true });
+  const accounts = [ACCOUNT, ...moreAccounts].map((account) => `${account}:${KEY}`);
+  const env = { ...process.env, AZURITE_ACCOUNTS: accounts.join(';') };
   const child = spawn(
     process.execPath,
     [
-      ...['--import', `data:text/javascript,${encodeURIComponent(STOP_WITH_PARENT)}`],
+      ...['--import', `data:text/javascript,${encodeURIComponent(SKIP_UNUSED + STOP_WITH_PARENT)}`],
+      // It makes much short-lived garbage for each request.
+      '--min-semi-space-size=16',
       createRequire(import.meta.url).resolve('azurite/dist/src/azurite.js'),
       ...SERVICES.flatMap((service) => [`--${service}Host`, '127.0.0.1', `--${service}Port`, '0']),
       ...SERVICES.flatMap((service) => [`--${service}KeepAliveTimeout`, '120']),
@@ -39,13 +52,16 @@ export async function startAzurite(folder?: string): Promise<Azurite> {
       ...['--silent', '--disableTelemetry', '--skipApiVersionCheck'],
     ],
     // Detached, so that Ctrl-C does not stop it while the app is still writing.
-    { stdio: ['ignore', 'pipe', 'inherit', 'ipc'], detached: true, windowsHide: true },
+    { env, stdio: ['ignore', 'pipe', 'inherit', 'ipc'], detached: true, windowsHide: true },
   );
   const ended = once(child, 'exit');
   const endpoints = await Promise.race([endpointsFrom(child.stdout), ended.then(() => undefined)]);
   if (!endpoints) throw new Error('Azurite stopped while starting; its own message is above.');
+  const connectionStringOf = (account: string): string =>
+    `DefaultEndpointsProtocol=http;AccountName=${account};AccountKey=${KEY};${endpoints.map((endpoint) => `${endpoint}/${account}`).join(';')}`;
   return {
-    connectionString: `DefaultEndpointsProtocol=http;AccountName=${ACCOUNT};AccountKey=${KEY};${endpoints.join(';')}`,
+    connectionString: connectionStringOf(ACCOUNT),
+    connectionStringOf,
     ended,
     async stop() {
       if (child.connected) child.disconnect();
@@ -60,7 +76,7 @@ function endpointsFrom(output: NodeJS.ReadableStream | null): Promise<string[]> 
     if (!output) return reject(new Error("Azurite's output cannot be read"));
     createInterface(output).on('line', (line) => {
       const [, service, url] = /Azurite (\w+) service is successfully listening at (\S+)/.exec(line) ?? [];
-      if (url) endpoints.push(`${service}Endpoint=${url}/${ACCOUNT}`);
+      if (url) endpoints.push(`${service}Endpoint=${url}`);
       if (endpoints.length === SERVICES.length) resolve(endpoints);
     });
   });

@@ -1,11 +1,20 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { httpTriggers } from '../../src/local/host/http-triggers.ts';
-import { indexFunctions } from '../../src/local/host/indexing.ts';
+import { indexFunctions, isEnabled } from '../../src/local/host/indexing.ts';
 
 const http = (name, route, methods = ['GET']) => ({
   name,
   trigger: { type: 'httpTrigger', authLevel: 'anonymous', route, methods },
   invoke: async ({ http: { params } }) => ({ http: { statusCode: '200', headers: { name, ...params } } }),
+});
+
+test('LOCAL_SCHEDULES=off stops every timer that has no setting of its own, and nothing else', () => {
+  const timer = (name) => ({ name, trigger: { type: 'timerTrigger' } });
+  const functions = [timer('any'), timer('wanted'), http('route', 'x')];
+  expect(functions.map(isEnabled)).toEqual([true, true, true]);
+  vi.stubEnv('LOCAL_SCHEDULES', 'off');
+  vi.stubEnv('AzureWebJobs_wanted_Disabled', 'false');
+  expect(functions.map(isEnabled)).toEqual([false, true, true]);
 });
 
 describe('indexing', () => {

@@ -6,15 +6,7 @@ import { join } from 'node:path';
 import { loadSamples } from '../../src/local/samples.ts';
 
 // Tests run timers by hand: one that fired by itself would change what they count.
-const TIMERS = [
-  'expireQuotes',
-  'continueSweeps',
-  'recoverMessages',
-  'purgeMessages',
-  'drainDeadLetters',
-  'reportMetrics',
-];
-const NO_SCHEDULES = Object.fromEntries(TIMERS.map((name) => [`AzureWebJobs_${name}_Disabled`, 'true']));
+const NO_SCHEDULES = { LOCAL_SCHEDULES: 'off' };
 const QUICK_POLLING = { AzureFunctionsJobHost__extensions__queues__maxPollingInterval: '00:00:00.4' };
 
 export const FLOW_NAMES = JSON.parse(readFileSync('infra/flows.json', 'utf8'));

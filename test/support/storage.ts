@@ -7,13 +7,23 @@ import { openStorage } from '../../src/platform/storage/account.ts';
 const RETRY_AT_ONCE = { 'retry-after-ms': '1' };
 export const noCredential = { getToken: () => Promise.reject(new Error('Tests ask for no Azure token')) };
 
+const ACCOUNTS = Array.from({ length: 200 }, (_, at) => `devstoreaccount${at + 2}`);
+let shared;
+
+/** An empty account that nobody else gets. A worker's files share one Azurite, since a warm one is much quicker. */
+async function newAccount() {
+  if (!shared?.unused.length) shared = { started: startAzurite(undefined, ACCOUNTS), unused: [...ACCOUNTS] };
+  const account = shared.unused.shift();
+  return { connectionString: (await shared.started).connectionStringOf(account), stop() {} };
+}
+
 /**
  * Azurite behind a proxy that records each request and can break it. `fault` is asked about every request and may
  * answer 'refuse' (it never reaches storage), 'lose-answer' (it is carried out, and the caller sees a failure),
  * 'drop' (likewise, and the connection breaks), or a promise, to hold the request back.
  */
 export async function startStorage(folder) {
-  const azurite = await startAzurite(folder);
+  const azurite = await (folder || !process.env.VITEST ? startAzurite(folder) : newAccount());
   const agent = new Agent({ keepAlive: true });
   const servers = [];
   const storage = {

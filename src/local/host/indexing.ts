@@ -20,10 +20,14 @@ export function indexFunctions<Fn extends Declared>(
   return indexed;
 }
 
-/** As in Azure, a setting switches a function's trigger off. It can still be run by hand. */
-export function isEnabled({ name }: Declared): boolean {
+/**
+ * As in Azure, a setting switches a function's trigger off. It can still be run by hand. LOCAL_SCHEDULES=off does that
+ * for every timer that has no setting of its own.
+ */
+export function isEnabled({ name, trigger }: Declared): boolean {
   const disabled = process.env[`AzureWebJobs.${name}.Disabled`] ?? process.env[`AzureWebJobs_${name}_Disabled`];
-  return !/^(true|1)$/i.test(disabled ?? '');
+  if (disabled === undefined) return trigger.type !== 'timerTrigger' || process.env.LOCAL_SCHEDULES !== 'off';
+  return !/^(true|1)$/i.test(disabled);
 }
 
 export function connectionStringOf({ name, trigger: { connection = 'AzureWebJobsStorage' } }: Declared): string {
