@@ -25,10 +25,11 @@ const librariesInside = {
   banner: { js: `const require = (await import('node:module')).createRequire(import.meta.url);` },
 };
 
-const [server, pages, rules, local, qts] = await Promise.all([
+const [server, pages, rules, client, local, qts] = await Promise.all([
   bundleApp(),
   bundleConsole(),
   moduleOf('src/rules/index.ts', { platform: 'neutral' }),
+  moduleOf('src/client/index.ts', { platform: 'neutral' }),
   moduleOf('src/local/runtime.ts', librariesInside),
   moduleOf('src/cli/main.ts', {
     ...librariesInside,
@@ -40,7 +41,7 @@ const app = { ...pages, ...server };
 const { name, version } = JSON.parse(await readFile('package.json'));
 const manifest = JSON.stringify({ name, version, private: true, main: 'app.cjs' }, null, 2);
 const folders = {
-  dist: { ...app, 'rules.js': rules, 'local.js': local, 'qts.js': qts },
+  dist: { ...app, 'rules.js': rules, 'client.js': client, 'local.js': local, 'qts.js': qts },
   'dist/azure': { ...app, 'host.json': await readFile('host.json'), 'package.json': manifest },
 };
 

@@ -19,11 +19,13 @@ const MAY_IMPORT = {
   platform: ['rules'],
   rules: [],
   local: ['platform', 'rules'],
-  cli: ['local', 'platform', 'rules'],
-  console: [],
+  client: [],
+  cli: ['client', 'local', 'platform', 'rules'],
+  console: ['client'],
 };
 
-const PURE_PACKAGES = ['zod', 'big.js', '@noble/hashes/sha2.js', '@noble/hashes/utils.js'];
+/** These parts are published, and run in browsers too. */
+const ONLY_PACKAGES = { rules: ['zod', 'big.js', '@noble/hashes/sha2.js', '@noble/hashes/utils.js'], client: [] };
 const IMPURE = /\bDate\.now\(|\bnew Date\(\)|\bMath\.random\(|\bfetch\(|\bprocess\.|\bconsole\./;
 
 const partOf = (path) => path.replace(/^src\//, '').split('/')[0];
@@ -33,13 +35,11 @@ export function breachesOf(path, source) {
   const part = partOf(path);
   if (!MAY_IMPORT[part]) return [`${path}: ${part} has no place in the import rules`];
   const breaches = [];
-  // The console may know the types of the API's answers, which leave nothing in its bundle.
-  const code = part === 'console' ? source.replace(/^import type [^;]+;/gm, '') : source;
-  for (const [, specifier] of code.matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm)) {
+  for (const [, specifier] of source.matchAll(/(?:\bfrom |^import |\bimport\()'([^']+)'/gm)) {
     const target = specifier.startsWith('.') && partOf(posix.join(posix.dirname(path), specifier));
     const allowed = target
       ? target === part || MAY_IMPORT[part].includes(target)
-      : part !== 'rules' || PURE_PACKAGES.includes(specifier);
+      : (ONLY_PACKAGES[part]?.includes(specifier) ?? true);
     if (!allowed) breaches.push(`${path}: ${part} may not import ${target || specifier}`);
   }
   if (part === 'rules' && IMPURE.test(source)) breaches.push(`${path}: rules may use no clock, chance or I/O`);

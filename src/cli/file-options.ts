@@ -1,10 +1,9 @@
 import { type Command, Option } from 'commander';
-import type { Call } from './api.ts';
 
 export interface FileOptions {
   sheet?: string;
-  decimal?: string;
-  dateOrder?: string;
+  decimal?: 'point' | 'comma';
+  dateOrder?: 'dmy' | 'mdy';
 }
 
 /** For the commands that send a spreadsheet. */
@@ -25,7 +24,7 @@ export function withConventions(command: Command): Command {
     );
 }
 
-export function fileQuery({ sheet, decimal, dateOrder }: FileOptions): Call['query'] {
+export function fileQuery({ sheet, decimal, dateOrder }: FileOptions): FileOptions {
   return { sheet, decimal, dateOrder };
 }
 

@@ -1,6 +1,5 @@
 import { Command, Option } from 'commander';
-import { messageOf } from '../platform/http/problem.ts';
-import { Refused } from './api.ts';
+import { ApiError } from '../client/index.ts';
 import { addBatches } from './commands/batches.ts';
 import { addConfig } from './commands/config.ts';
 import { addDemo } from './commands/demo.ts';
@@ -12,6 +11,7 @@ import { addQuotes } from './commands/quotes.ts';
 import { addRecipes } from './commands/recipes.ts';
 import { addStart } from './commands/start.ts';
 import { addSweep } from './commands/sweep.ts';
+import { describeFailure } from './failure.ts';
 import { complain } from './output.ts';
 
 const qts = new Command('qts')
@@ -61,11 +61,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 await qts.parseAsync().catch((error: unknown) => {
-  const refusal = error instanceof Refused ? error : undefined;
-  if (qts.opts().json && refusal?.problem) console.log(JSON.stringify(refusal.problem, null, 2));
-  complain(
-    ...(refusal ? [refusal.message] : messageOf(error).split('\n')),
-    ...(refusal?.faults ?? []).map((fault) => `  ${fault}`),
-  );
+  if (qts.opts().json && error instanceof ApiError && error.problem)
+    console.log(JSON.stringify(error.problem, null, 2));
+  complain(...describeFailure(error));
   process.exitCode = 1;
 });

@@ -1,15 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Message } from './answers.ts';
-import type { Api } from './api.ts';
-import { segment } from './command.ts';
 import { complain } from './output.ts';
 
 /** Asks until the answer is final, more slowly as time passes; after `seconds`, it answers what it has. */
-export async function poll<Answer>(
-  ask: () => Promise<Answer>,
-  isFinal: (answer: Answer) => boolean,
+export async function poll<Found>(
+  ask: () => Promise<Found>,
+  isFinal: (answer: Found) => boolean,
   seconds = Number.POSITIVE_INFINITY,
-): Promise<Answer> {
+): Promise<Found> {
   const deadline = performance.now() + seconds * 1000;
   for (let pause = 100; ; pause = Math.min(pause * 1.5, 1000)) {
     const answer = await ask();
@@ -24,28 +21,28 @@ export function isUnderWay(status: string | null): boolean {
 
 export const SECONDS_FOR_AN_ATTEMPT: number = 120;
 
-/** The message once its next attempt has ended. */
-export function attempted<Answer extends { status: string } = Message>(
-  api: Api,
-  id: string,
-  under = 'ops/messages',
-): Promise<Answer> {
-  const ask = (): Promise<Answer> => api.json('GET', `${under}/${segment(id)}`);
-  return poll(ask, ({ status }) => !isUnderWay(status), SECONDS_FOR_AN_ATTEMPT);
+/** A message or an order, once its next attempt has ended. */
+export function attempted<Found extends { status: string }>(read: () => Promise<Found>): Promise<Found> {
+  return poll(read, ({ status }) => !isUnderWay(status), SECONDS_FOR_AN_ATTEMPT);
+}
+
+interface JobState {
+  status: string;
+  error: { code: string; message: string } | null;
 }
 
 /** A job once it has ended. It says when the job is held up by a fault that is being retried. */
-export function ended<Job extends { status: string; error: Message['error'] }>(
-  api: Api,
-  path: string,
+export function ended<Job extends JobState>(
+  id: string,
+  read: () => Promise<Job>,
   watch?: (job: Job) => void,
 ): Promise<Job> {
   let told: string | undefined;
   const ask = async (): Promise<Job> => {
-    const job = await api.json<Job>('GET', path);
+    const job = await read();
     watch?.(job);
     if (job.status === 'running' && job.error && job.error.code !== told)
-      complain(`${job.error.message} ${path.split('/').at(-1)} goes on trying, even if you stop waiting.`);
+      complain(`${job.error.message} ${id} goes on trying, even if you stop waiting.`);
     told = job.error?.code;
     return job;
   };

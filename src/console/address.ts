@@ -1,11 +1,17 @@
 import { useEffect, useState } from 'preact/hooks';
-import { type Query, searchOf } from './api.ts';
+
+export type Query = Record<string, string | number | boolean | null | undefined>;
 
 /** A view's URL, as in #/message/ID?tab=payload. */
 export interface Address {
   view: string;
   id: string;
   query: Record<string, string>;
+}
+
+function searchOf(query: Query = {}): string {
+  const given = Object.entries(query).flatMap(([name, value]) => (value || value === 0 ? [[name, String(value)]] : []));
+  return given.length > 0 ? `?${new URLSearchParams(given)}` : '';
 }
 
 export function hrefOf(view: string, id = '', query?: Query): string {

@@ -1,6 +1,6 @@
 import { decodeJwt } from 'jose';
 import { type User, UserManager } from 'oidc-client-ts';
-import type { SignIn } from '../platform/http/console-files.ts';
+import { Client } from '../client/index.ts';
 
 /** Who is signed in. The API checks every call itself; the roles only decide what is offered. */
 export const session: { name: string; roles: string[]; timeZone: string } = { name: '', roles: [], timeZone: 'UTC' };
@@ -19,9 +19,7 @@ export function pricingUnits(): string[] {
 
 /** Answers whether someone is signed in, after finishing a sign-in that has just come back. */
 export async function resumeSession(): Promise<boolean> {
-  const answer = await fetch('/api/sign-in');
-  if (!answer.ok) throw new Error(`The app answered ${answer.status}. Reload the page shortly.`);
-  const { authority, clientId, scope, timeZone }: SignIn = await answer.json();
+  const { authority, clientId, scope, timeZone } = await new Client({ url: location.origin }).call('GET /api/sign-in');
   const home = `${location.origin}/api/console/`;
   manager = new UserManager({ authority, client_id: clientId, scope, redirect_uri: home, automaticSilentRenew: false });
   if (new URLSearchParams(location.search).has('state')) {
@@ -40,9 +38,9 @@ export async function resumeSession(): Promise<boolean> {
   return true;
 }
 
-export async function accessToken(): Promise<string | undefined> {
+export async function accessToken({ refresh = false } = {}): Promise<string | undefined> {
   let user = await manager.getUser();
-  if (user?.refresh_token && (user.expires_in ?? 0) < 60) {
+  if (user?.refresh_token && (refresh || (user.expires_in ?? 0) < 60)) {
     renewing ??= manager
       .signinSilent()
       .catch(() => null)

@@ -204,6 +204,17 @@ test('a view shows that it is loading, then what went wrong, and can try again',
   await ui.see('There is no message none');
 });
 
+test('a list names the rows that could not be read, beside the others', async () => {
+  const ui = await open('overview');
+  const unreadable = [{ id: 'order-damaged', code: 'RECORD_DAMAGED', message: 'It is not JSON.' }];
+  await ui.page.route('**/api/orders?*', async (route) =>
+    route.fulfill({ json: { ...(await (await route.fetch()).json()), unreadable } }),
+  );
+  await ui.goto('orders');
+  await ui.see('order-damaged: It is not JSON.');
+  await ui.see('0045001207');
+});
+
 test('what a role may not do is not offered, and signing out ends it', async () => {
   const sections = (ui) => ui.page.getByRole('navigation', { name: 'Sections' }).getByRole('link').allTextContents();
   const approver = await open('dead-letters', { roles: ['quotes.approve'] });

@@ -1,6 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { listen } from '../../src/local/server.ts';
 import { startApp, temporaryFolder } from '../support/app.ts';
 import { event, messagesOf } from '../support/messages.ts';
@@ -50,6 +50,27 @@ describe('one clear line, and a non-zero exit', () => {
     [['doctor', '--url', 'http://qts.example'], 'must be an https URL'],
     [['doctor', '--url', 'https://qts.example'], 'Give --token, or --resource'],
   ])('for %j', async (args, words) => expect(await qts(...args)).toEqual(oneLine(words)));
+});
+
+test('a list names the rows that could not be read, and fails', async () => {
+  const unreadable = [{ id: 'P9', code: 'RECORD_DAMAGED', message: 'It is not JSON.' }];
+  const damaged = await listen(0);
+  onTestFinished(() => damaged.close());
+  const headers = { 'X-Unreadable-Rows': 'P9' };
+  damaged.use(async () => ({
+    status: 200,
+    headers,
+    body: JSON.stringify({ items: [{ id: 'P1' }], next: null, unreadable }),
+  }));
+  expect(await qtsFor(damaged.url)('config', 'export', 'products', join(scratch, 'part.csv'), '--token', 'x')).toEqual(
+    oneLine('lacks rows .*P9'),
+  );
+  for (const command of [['list'], ['export', '--json']]) {
+    expect(await qtsFor(damaged.url)('config', ...command, 'products', '--token', 'x')).toEqual({
+      ...oneLine('P9 could not be read.*not JSON.*RECORD_DAMAGED'),
+      stdout: expect.stringContaining('P1'),
+    });
+  }
 });
 
 test("with --resource it uses the Azure CLI's sign-in", async () => {

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { runInNewContext } from 'node:vm';
@@ -32,13 +32,65 @@ quote?.noSuchField;
 console.log(plain(decimal('0.1').plus('0.2')), quote === undefined);
 `;
 
+const CLIENT_CODE = `
+import { ApiError, type Body, Client } from 'quote-to-ship/client';
+
+const url = APP_URL;
+const clientOf = (user: string) =>
+  new Client({ url, token: async () => (await fetch(url + '/local/token?user=' + user)).text() });
+const sales = clientOf('sales@example.com');
+const params = { id: 'OUTSIDE/1' };
+const body: Body<'PUT /api/quotes/{id}'> = CLEAN_QUOTE;
+
+const draft = await sales.send('PUT /api/quotes/{id}', { params, body });
+const submitted = await sales.call('POST /api/quotes/{id}/submit', { params, headers: { 'If-Match': draft.etag } });
+const early = await sales.call('POST /api/quotes/{id}/activate', { params }).catch((error: unknown) => error);
+for (const approver of submitted.awaitedApprovers) await clientOf(approver).call('POST /api/quotes/{id}/approve', { params });
+const active = await sales.call('POST /api/quotes/{id}/activate', { params });
+const { items } = await sales.list('GET /api/quotes/{id}/history', { params });
+
+// An answer's amounts are text, and its fields with defaults are there.
+const volumes: string[] = active.lines.flatMap((line) => line.orderVolumes.map(({ from }) => from));
+console.log(JSON.stringify({
+  statuses: [draft.data.status, submitted.status, active.status],
+  early: early instanceof ApiError && early.status,
+  active: active.lines.map((line) => line.active),
+  last: items.at(-1)?.to,
+  volumes,
+}));
+
+export function mistakes() {
+  // @ts-expect-error No such route.
+  sales.call('GET /api/quote');
+  // @ts-expect-error The id is missing.
+  sales.call('GET /api/quotes/{id}');
+  // @ts-expect-error No such status.
+  sales.call('GET /api/quotes', { query: { status: 'open' } });
+  // @ts-expect-error A misspelt field.
+  sales.call('PUT /api/quotes/{id}', { params, body: { ...body, acount: 'A1' } });
+  // @ts-expect-error This route heeds no such header.
+  sales.call('POST /api/ops/replays', { body: {}, headers: { 'Idempotency-Key': 'a' } });
+  // @ts-expect-error This is no list.
+  sales.list('GET /api/quotes/{id}', { params });
+  // @ts-expect-error No such field.
+  return active.noSuchField;
+}
+`;
+
+async function activateThroughClient(folder, url) {
+  const quote = readFileSync('samples/quotes/clean.json', 'utf8');
+  writeFileSync(join(folder, 'quote.ts'), CLIENT_CODE.replace('APP_URL', `'${url}'`).replace('CLEAN_QUOTE', quote));
+  await run(folder, resolve('node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'quote.ts');
+  return JSON.parse(await run(folder, process.execPath, 'quote.js'));
+}
+
 test.each([
   [
     'tarball',
     async () => join(scratch, (await run('.', 'npm', 'pack', '--silent', '--pack-destination', scratch)).trim()),
   ],
   ['git', async () => `git+file://${source}`],
-])('installed from a %s in an empty folder: qts starts, the demo runs, and the rules import', async (kind, address) => {
+])('installed from a %s in an empty folder: qts, the demo, the client and the rules work', async (kind, address) => {
   const folder = join(scratch, kind);
   mkdirSync(folder);
   writeFileSync(join(folder, 'package.json'), '{"type": "module"}');
@@ -47,6 +99,14 @@ test.each([
   const app = await startApp({ command: [join(folder, 'node_modules/.bin/qts'), 'start'], cwd: folder });
   onTestFinished(() => app.stop());
   expect(await run(folder, 'npx', 'qts', 'demo', '--url', app.url)).toContain('All went as it should');
+
+  expect(await activateThroughClient(folder, app.url)).toEqual({
+    statuses: ['draft', 'pending_approval', 'closed_sales_started'],
+    early: 409,
+    active: [true, true],
+    last: 'closed_sales_started',
+    volumes: ['1000'],
+  });
 
   writeFileSync(join(folder, 'use.ts'), USER_CODE);
   await run(folder, resolve('node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'use.ts');

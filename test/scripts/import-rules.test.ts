@@ -9,6 +9,11 @@ test.each([
   ['functions/a.ts', "await import('../src/local/b.ts');", 'functions may not import local'],
   ['src/rules/a.ts', "import 'node:fs';", 'rules may not import node:fs'],
   ['src/rules/a.ts', 'const today = new Date();', 'no clock'],
+  ['src/console/a.tsx', "import type { B } from '../quotes/b.ts';", 'console may not import quotes'],
+  ['src/console/a.tsx', "type B = import('../config/b.ts').B;", 'console may not import config'],
+  ['src/cli/a.ts', "import type { B } from '../messages/b.ts';", 'cli may not import messages'],
+  ['src/client/a.ts', "import type { B } from '../quotes/b.ts';", 'client may not import quotes'],
+  ['src/client/a.ts', "import 'node:fs';", 'client may not import node:fs'],
   ['src/helpers/a.ts', '', 'no place'],
 ])('%s with `%s` is a breach', (path, source, breach) => {
   expect(breachesOf(path, source)).toEqual([expect.stringContaining(breach)]);

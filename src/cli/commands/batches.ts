@@ -1,7 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
-import type { Upload, UploadRow } from '../answers.ts';
-import type { Api, Call } from '../api.ts';
+import { type Call, type Client, having, type Item } from '../../client/index.ts';
 import { type Report, readGivenFile, runs } from '../command.ts';
 import { type FileOptions, fileQuery, formatOf, withFileOptions } from '../file-options.ts';
 import { progress } from '../output.ts';
@@ -10,13 +9,16 @@ import { describeMessage } from './message-lines.ts';
 
 interface Options extends FileOptions {
   profile?: string;
-  longIds?: string;
+  longIds?: 'reject' | 'alias';
   autoActivate?: boolean;
   verify?: boolean;
   lookFirst?: boolean;
   dryRun?: boolean;
   report?: string;
 }
+
+type UploadCall = Call<'POST /api/batches/uploads'>;
+type UploadRow = Item<'GET /api/batches/uploads/{id}/rows'>;
 
 const MOST_SHOWN = 50;
 
@@ -50,11 +52,8 @@ export function addBatches(qts: Command): void {
   );
 
   runs(batches.command('activate').description('activate all that is staged'), 'batches activate', async (api) => {
-    const message = await attempted(
-      api,
-      (await api.json<{ id: string }>('POST', 'batches/activations')).id,
-      'batches/activations',
-    );
+    const { id } = await api.call('POST /api/batches/activations');
+    const message = await attempted(() => api.call('GET /api/batches/activations/{id}', { params: { id } }));
     return { data: message, ok: message.status === 'done', lines: [describeMessage(message)] };
   });
 }
@@ -68,12 +67,8 @@ function faultLines(rows: readonly Pick<UploadRow, 'errors'>[], ignoredColumns: 
   ];
 }
 
-async function check(api: Api, call: Call): Promise<Report> {
-  const data = await api.json<{ counts: Record<string, number>; ignoredColumns: string[]; items: UploadRow[] }>(
-    'POST',
-    'batches/uploads',
-    call,
-  );
+async function check(api: Client, call: UploadCall): Promise<Report> {
+  const data = having(await api.call('POST /api/batches/uploads', call), 'counts');
   const { total, valid, rejected } = data.counts;
   return {
     data,
@@ -85,23 +80,24 @@ async function check(api: Api, call: Call): Promise<Report> {
   };
 }
 
-async function send(api: Api, call: Call, report: string | undefined): Promise<Report> {
-  const { id, ignoredColumns } = await api.json<{ id: string; ignoredColumns: string[] }>(
-    'POST',
-    'batches/uploads',
-    call,
-  );
-  const path = `batches/uploads/${id}`;
-  const upload = await ended<Upload>(api, path, ({ counts }) =>
-    progress('Uploading', counts.total - counts.pending, counts.total),
+async function send(api: Client, call: UploadCall, report: string | undefined): Promise<Report> {
+  const { id, ignoredColumns = [] } = having(await api.call('POST /api/batches/uploads', call), 'id');
+  const params = { id };
+  const upload = await ended(
+    id,
+    () => api.call('GET /api/batches/uploads/{id}', { params }),
+    ({ counts }) => progress('Uploading', counts.total - counts.pending, counts.total),
   );
   const { total, created, alreadyPresent, rejected, failed } = upload.counts;
-  const rows = rejected > 0 ? await api.list<UploadRow>('GET', `${path}/rows`, { outcome: 'rejected' }) : [];
-  if (report)
-    await writeFile(
-      report,
-      await api.bytes('GET', `${path}/rows`, { query: { outcome: 'rejected,failed', format: formatOf(report) } }),
-    );
+  const route = 'GET /api/batches/uploads/{id}/rows';
+  const rows = rejected > 0 ? (await api.list(route, { params, query: { outcome: 'rejected' } })).items : [];
+  if (report) {
+    const { bytes } = await api.download(route, {
+      params,
+      query: { outcome: 'rejected,failed', format: formatOf(report) },
+    });
+    await writeFile(report, bytes);
+  }
   return {
     data: { ...upload, ignoredColumns, rejectedRows: rows },
     ok: upload.status === 'done',

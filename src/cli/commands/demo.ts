@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { runs } from '../command.ts';
+import { askLocal } from '../connection.ts';
 import { say } from '../output.ts';
 import { DEMO_STEPS, type Tell } from './demo-steps.ts';
 
@@ -8,7 +9,7 @@ export function addDemo(qts: Command): void {
     .command('demo')
     .description('drive every flow once against a local app and its sandbox, under ids that start with DEMO');
   runs<{ url: string }>(demo, 'demo', async (api, _, { json, url }) => {
-    if ((await api.local('/local/sandbox/s4/deliveries')) === undefined) {
+    if ((await askLocal(api, '/local/sandbox/s4/deliveries')) === undefined) {
       throw new Error('The demo writes data, so it runs only against an app that "qts start" has started.');
     }
     const steps: { step: string; what: string }[] = [];

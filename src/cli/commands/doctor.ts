@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import type { CheckResult } from '../../platform/telemetry/diagnostics.ts';
 import { runs } from '../command.ts';
 import { table } from '../output.ts';
 
@@ -8,7 +7,7 @@ export function addDoctor(qts: Command): void {
     .command('doctor')
     .description('check an installation: settings, storage, queues, SAP and configuration');
   runs(doctor, 'doctor --url https://qts.example.com --resource api://quote-to-ship', async (api) => {
-    const data = await api.json<{ ok: boolean; checks: CheckResult[] }>('GET', 'ops/diagnostics');
+    const data = await api.call('GET /api/ops/diagnostics');
     const rows = data.checks.map(({ status, name, detail }) => ({ status, check: name, detail }));
     return {
       data,

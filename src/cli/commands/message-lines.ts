@@ -1,4 +1,6 @@
-import type { Message } from '../answers.ts';
+import type { Answer } from '../../client/index.ts';
+
+type Message = Answer<'GET /api/ops/messages/{id}'>;
 
 /** Where a message stands, and why, in one line. */
 export function describeMessage({ id, key, status, error, reason, detail, nextAttemptAt }: Message): string {

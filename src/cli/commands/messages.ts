@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Message, Summary } from '../answers.ts';
-import { positiveNumber, runs, segment } from '../command.ts';
+import type { Query } from '../../client/index.ts';
+import { positiveNumber, runs } from '../command.ts';
 import { table } from '../output.ts';
 import { describeMessage } from './message-lines.ts';
 import { addReplay } from './replay.ts';
@@ -10,7 +10,7 @@ export function addMessages(qts: Command): void {
 
   const summary = messages.command('summary').description('count messages by status, and dead letters by cause');
   runs(summary, 'messages summary', async (api) => {
-    const data = await api.json<Summary>('GET', 'ops/summary');
+    const data = await api.call('GET /api/ops/summary');
     const causes = data.flows.flatMap(({ flow, deadLetters }) =>
       deadLetters.map(({ code, count, example }) => ({ flow, cause: code, count, example: example.message })),
     );
@@ -33,12 +33,13 @@ export function addMessages(qts: Command): void {
     .option('--from <date>', 'received on or after this date or time')
     .option('--to <date>', 'received on or before it')
     .option('--limit <count>', 'how many at most', positiveNumber, 50);
-  type Filters = Partial<Record<'flow' | 'status' | 'key' | 'code' | 'from' | 'to', string>> & { limit: number };
+  type Filters = Query<'GET /api/ops/messages'> & { limit: number };
   runs<Filters>(
     list,
     'messages list --status dead --flow delivery',
     async (api, _, { flow, status, key, code, from, to, limit }) => {
-      const items = await api.list<Message>('GET', 'ops/messages', { flow, status, key, code, from, to }, limit);
+      const query = { flow, status, key, code, from, to, limit };
+      const { items, unreadable } = await api.list('GET /api/ops/messages', { query });
       const rows = items.map(({ id, key, status, error, reason, receivedAt }) => ({
         id,
         key,
@@ -47,7 +48,11 @@ export function addMessages(qts: Command): void {
         received: receivedAt,
       }));
       const more = items.length === limit ? [`There may be more than these ${limit}: raise --limit.`] : [];
-      return { data: { items }, lines: items.length > 0 ? [...table(rows), ...more] : ['No message matches.'] };
+      return {
+        data: { items },
+        unreadable,
+        lines: items.length > 0 ? [...table(rows), ...more] : ['No message matches.'],
+      };
     },
   );
 
@@ -59,14 +64,15 @@ export function addMessages(qts: Command): void {
   runs<{ payload?: boolean; latest?: boolean }>(
     show,
     'messages show delivery-0f3a --payload > event.json',
-    async (api, [id], { payload, latest }) => {
-      if (payload)
+    async (api, [id = ''], { payload, latest }) => {
+      const params = { id };
+      if (payload) {
+        const query = { version: latest ? 'latest' : 'original' } as const;
         return void process.stdout.write(
-          await api.bytes('GET', `ops/messages/${segment(id)}/payload`, {
-            query: { version: latest ? 'latest' : 'original' },
-          }),
+          (await api.download('GET /api/ops/messages/{id}/payload', { params, query })).bytes,
         );
-      const message = await api.json<Message>('GET', `ops/messages/${segment(id)}`);
+      }
+      const message = await api.call('GET /api/ops/messages/{id}', { params });
       const events = [
         ...message.attempts.map(({ at, outcome, error }) => ({
           at,
@@ -93,8 +99,8 @@ export function addMessages(qts: Command): void {
   runs<{ comment: string }>(
     discard,
     'messages discard delivery-0f3a --comment "Keyed in by hand"',
-    async (api, [id], { comment }) => {
-      const message = await api.json<Message>('POST', `ops/messages/${segment(id)}/discard`, { body: { comment } });
+    async (api, [id = ''], { comment }) => {
+      const message = await api.call('POST /api/ops/messages/{id}/discard', { params: { id }, body: { comment } });
       return { data: message, lines: [`${message.id} is discarded.`] };
     },
   );

@@ -1,7 +1,5 @@
 import type { Command } from 'commander';
-import type { MappedOrder } from '../../rules/index.ts';
-import type { Order } from '../answers.ts';
-import type { Api } from '../api.ts';
+import type { Answer, Client, Having } from '../../client/index.ts';
 import { type Report, readGivenFile, runs } from '../command.ts';
 import { table } from '../output.ts';
 import { attempted } from '../waiting.ts';
@@ -18,28 +16,29 @@ export function addOrders(qts: Command): void {
     'orders send samples/orders/order.xml',
     async (api, [file], options) => {
       const call = { body: await readGivenFile(file), headers: { 'Content-Type': 'application/xml' } };
-      if (options.dryRun) return previewed(await api.json('POST', 'orders', { ...call, query: { dryRun: true } }));
-      const receipt = await api.json<{ id: string; duplicate: boolean }>('POST', 'orders', call);
+      const receipt = await api.call('POST /api/orders', { ...call, query: { dryRun: options.dryRun } });
+      if ('findings' in receipt) return previewed(receipt);
       return options.wait ? outcomeOf(api, receipt) : { data: receipt, lines: [`Accepted as ${receipt.id}.`] };
     },
   );
 
   const find = orders.command('find <purchase-order>').description("the orders for a buyer's purchase order number");
   runs(find, 'orders find 0045001207', async (api, [purchaseOrder]) => {
-    const items = await api.list<Order>('GET', 'orders', { purchaseOrder });
+    const { items, unreadable } = await api.list('GET /api/orders', { query: { purchaseOrder } });
     const rows = items.map(({ id, status, salesOrder, header, error }) => ({
       ...{ id, buyer: header.buyer.name, release: header.releaseNumber, status },
       ...{ 'sales order': salesOrder, code: error?.code },
     }));
     return {
       data: { items },
+      unreadable,
       ok: items.length > 0,
       lines: items.length > 0 ? table(rows) : ['No order has that number.'],
     };
   });
 }
 
-function previewed(preview: MappedOrder): Report {
+function previewed(preview: Having<Answer<'POST /api/orders'>, 'findings'>): Report {
   const { salesOrder, findings, warnings } = preview;
   return {
     data: preview,
@@ -53,8 +52,8 @@ function previewed(preview: MappedOrder): Report {
   };
 }
 
-async function outcomeOf(api: Api, { id, duplicate }: { id: string; duplicate: boolean }): Promise<Report> {
-  const order = await attempted<Order>(api, id, 'orders');
+async function outcomeOf(api: Client, { id, duplicate }: { id: string; duplicate: boolean }): Promise<Report> {
+  const order = await attempted(() => api.call('GET /api/orders/{id}', { params: { id } }));
   const { status, salesOrder, header, error, warnings } = order;
   const outcome = salesOrder ? `the sales order ${salesOrder}` : `${status}${error ? `, ${error.code}` : ''}`;
   return {

@@ -1,20 +1,31 @@
 import { writeFile } from 'node:fs/promises';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { PricedCpc, PricingRun } from '../answers.ts';
-import { type Api, Refused } from '../api.ts';
-import { type Report, readGivenFile, runs, segment } from '../command.ts';
+import {
+  type Answer,
+  type Client,
+  type Done,
+  type Download,
+  type Item,
+  isDone,
+  type Query,
+} from '../../client/index.ts';
+import { positiveNumber, type Report, readGivenFile, runs } from '../command.ts';
 import { type FileOptions, fileQuery, formatOf, withFileOptions } from '../file-options.ts';
 import { table } from '../output.ts';
 import { ended } from '../waiting.ts';
 
 type Pairs = Record<string, string>;
 
-interface RunOptions extends FileOptions, Pick<ViewOptions, 'businessUnit' | 'currency' | 'unit'> {
-  asOf?: string;
-  levers?: string;
-  minVolume?: string;
-  minComparables?: string;
-  maxDistance?: string;
+type PricingRun = Done<Answer<'GET /api/pricing/runs/{id}'>>;
+type PricedCpc = Item<'GET /api/pricing/runs/{id}/cpcs'>;
+
+interface RunOptions
+  extends FileOptions,
+    Pick<
+      Query<'POST /api/pricing/runs'>,
+      'businessUnit' | 'currency' | 'unit' | 'asOf' | 'levers' | 'minVolume' | 'minComparables'
+    > {
+  maxDistance?: number;
   column?: Pairs;
 }
 
@@ -24,7 +35,11 @@ interface ViewOptions {
   currency?: string;
   unit?: string;
   filter?: Pairs;
-  cpc?: string;
+  cpc?: number;
+}
+
+interface ExportOptions extends ViewOptions, Pick<Query<'GET /api/pricing/runs/{id}/prioritisation'>, 'groupBy'> {
+  view?: 'cpcs' | 'prioritisation' | 'families' | 'shap';
 }
 
 const MOST_SHOWN = 15;
@@ -48,7 +63,7 @@ function withViewOptions(command: Command): Command {
       'family, region, segment, product, customer, marketCluster or salesRep; repeatable',
       pair,
     )
-    .addOption(new Option('--cpc <id>', "one CPC's comparables").conflicts('filter'));
+    .addOption(new Option('--cpc <id>', "one CPC's comparables").argParser(positiveNumber).conflicts('filter'));
 }
 
 export function addPricing(qts: Command): void {
@@ -62,7 +77,7 @@ export function addPricing(qts: Command): void {
     .option('--levers <titles>', 'the columns that are price levers, with commas between')
     .option('--min-volume <volume>', 'leave out CPCs with less')
     .option('--min-comparables <count>', 'how many a recommendation needs; 3 by default')
-    .option('--max-distance <percent>', 'how far a comparable may be; 15 by default');
+    .option('--max-distance <percent>', 'how far a comparable may be; 15 by default', Number);
   runs<RunOptions>(
     run,
     'pricing run samples/pricing/history.csv --business-unit coatings',
@@ -76,9 +91,9 @@ export function addPricing(qts: Command): void {
         body: await readGivenFile(file),
         query: { ...terms, maxDistancePercent: options.maxDistance, ...columns, ...fileQuery(options) },
       };
-      const { id } = await api.json<{ id: string }>('POST', 'pricing/runs', call);
-      const data = await ended<PricingRun>(api, `pricing/runs/${id}`);
-      if (data.status !== 'done') return { data, ok: false, lines: [`${id} has failed. ${data.error?.message}`] };
+      const { id } = await api.call('POST /api/pricing/runs', call);
+      const data = await ended(id, () => api.call('GET /api/pricing/runs/{id}', { params: { id } }));
+      if (!isDone(data)) return { data, ok: false, lines: [`${id} has failed. ${data.error?.message}`] };
       return { data, lines: [...describeRun(data), `"qts pricing show --run ${id}" shows the largest gains.`] };
     },
   );
@@ -86,9 +101,10 @@ export function addPricing(qts: Command): void {
   const show = withViewOptions(
     pricing.command('show').description("a run's totals and largest gains, or one CPC's comparables"),
   );
-  runs<ViewOptions>(show, 'pricing show --business-unit coatings --filter region=EMEA', async (api, _, options) =>
-    (options.cpc ? showCpc : showRun)(api, await pathOf(api, options), options),
-  );
+  runs<ViewOptions>(show, 'pricing show --business-unit coatings --filter region=EMEA', async (api, _, options) => {
+    const id = await runIdOf(api, options);
+    return options.cpc ? showCpc(api, { id, cpc: options.cpc }, options) : showRun(api, { id }, options);
+  });
 
   const write = withViewOptions(
     pricing.command('export <file>').description('write a view of a run to an xlsx or CSV file'),
@@ -99,30 +115,38 @@ export function addPricing(qts: Command): void {
         .conflicts('cpc'),
     )
     .option('--group-by <field>', 'for prioritisation: family, region, segment, product or customer');
-  runs<ViewOptions & { view?: string; groupBy?: string }>(
+  runs<ExportOptions>(
     write,
     'pricing export guidance.xlsx --business-unit coatings',
     async (api, [file = ''], options) => {
-      const { view = 'cpcs', cpc, groupBy } = options;
-      const path = `${await pathOf(api, options)}/${view}${cpc ? `/${segment(cpc)}` : ''}`;
-      await writeFile(
-        file,
-        await api.bytes('GET', path, { query: { ...queryOf(options), groupBy, format: formatOf(file) } }),
-      );
+      await writeFile(file, (await exported(api, options, formatOf(file))).bytes);
       return { data: { file }, lines: [`Wrote ${file}.`] };
     },
   );
 }
 
-function queryOf({ currency, unit, filter }: ViewOptions): Record<string, string | undefined> {
+async function exported(api: Client, options: ExportOptions, format: 'xlsx' | 'csv'): Promise<Download> {
+  const { view = 'cpcs', cpc, groupBy } = options;
+  const id = await runIdOf(api, options);
+  const query = { ...queryOf(options), groupBy, format };
+  return cpc
+    ? api.download('GET /api/pricing/runs/{id}/cpcs/{cpc}', { params: { id, cpc }, query })
+    : api.download(`GET /api/pricing/runs/{id}/${view}`, { params: { id }, query });
+}
+
+function queryOf({ currency, unit, filter }: ViewOptions): Pick<ViewOptions, 'currency' | 'unit'> {
   return { ...filter, currency, unit };
 }
 
-async function pathOf(api: Api, { run, businessUnit }: ViewOptions): Promise<string> {
-  if (!run && !businessUnit) throw new Error('Give --business-unit or --run.');
-  const id = run ?? (await api.list<PricingRun>('GET', 'pricing/runs', { businessUnit }, 1))[0]?.id;
-  if (!id) throw new Refused(`${businessUnit} has no finished run. Start one with "qts pricing run".`);
-  return `pricing/runs/${segment(id)}`;
+async function runIdOf(api: Client, { run, businessUnit }: ViewOptions): Promise<string> {
+  if (run) return run;
+  if (!businessUnit) throw new Error('Give --business-unit or --run.');
+  const { items, unreadable } = await api.list('GET /api/pricing/runs', { query: { businessUnit, limit: 1 } });
+  // An older run must not pass for the latest.
+  if (unreadable[0]) throw new Error(`The run ${unreadable[0].id} could not be read. Name one with --run.`);
+  const id = items[0]?.id;
+  if (!id) throw new Error(`${businessUnit} has no finished run. Start one with "qts pricing run".`);
+  return id;
 }
 
 function describeRun(run: PricingRun): string[] {
@@ -145,26 +169,25 @@ function lineOf({ id, customer, customerName, product, volume, unit, currentPric
   return { id, customer: customerName ?? customer, product, volume: `${volume} ${unit ?? ''}`, price: currentPrice };
 }
 
-async function showRun(api: Api, path: string, options: ViewOptions): Promise<Report> {
+async function showRun(api: Client, params: { id: string }, options: ViewOptions): Promise<Report> {
   const query = queryOf(options);
-  const totals = await api.json<Pairs>('GET', `${path}/prioritisation`, { query });
-  const [run, cpcs] = await Promise.all([
-    api.json<PricingRun>('GET', path),
-    api.list<PricedCpc>('GET', `${path}/cpcs`, query, MOST_SHOWN),
+  const totals = await api.call('GET /api/pricing/runs/{id}/prioritisation', { params, query });
+  const [run, { items: cpcs }] = await Promise.all([
+    api.call('GET /api/pricing/runs/{id}', { params }),
+    api.list('GET /api/pricing/runs/{id}/cpcs', { params, query: { ...query, limit: MOST_SHOWN } }),
   ]);
   return {
     data: { run, prioritisation: totals, cpcs },
     lines: [
-      ...describeRun(run),
+      ...(isDone(run) ? describeRun(run) : []),
       `${totals.cpcsWithIncrease} of ${totals.cpcs} CPCs have an increase, worth ${[totals.totalImpact, totals.currency].join(' ').trim()} a year.`,
       ...table(cpcs.map((cpc) => ({ ...lineOf(cpc), recommended: cpc.recommendedPrice, impact: cpc.impact }))),
     ],
   };
 }
 
-async function showCpc(api: Api, path: string, options: ViewOptions): Promise<Report> {
-  type Compared = PricedCpc & { comparables: (PricedCpc & { adjustedPrice: string })[] };
-  const data = await api.json<Compared>('GET', `${path}/cpcs/${segment(options.cpc)}`, { query: queryOf(options) });
+async function showCpc(api: Client, params: { id: string; cpc: number }, options: ViewOptions): Promise<Report> {
+  const data = await api.call('GET /api/pricing/runs/{id}/cpcs/{cpc}', { params, query: queryOf(options) });
   return {
     data,
     lines: [

@@ -1,5 +1,4 @@
 import type { Command } from 'commander';
-import type { Evaluation } from '../../rules/index.ts';
 import { readGivenFile, runs } from '../command.ts';
 import { table } from '../output.ts';
 
@@ -10,7 +9,7 @@ export function addQuotes(qts: Command): void {
     .description('price and check a quote; fails if it could not be submitted');
   runs(validate, 'quotes validate samples/quotes/faulty.json', async (api, [file]) => {
     const call = { body: await readGivenFile(file), headers: { 'Content-Type': 'application/json' } };
-    const evaluation = await api.json<Evaluation>('POST', 'quotes/validate', call);
+    const evaluation = await api.call('POST /api/quotes/validate', call);
     const { lines, findings, approval, canSubmit } = evaluation;
     const prices = lines.map((each, line) => ({
       line,

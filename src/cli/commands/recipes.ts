@@ -2,11 +2,14 @@ import { mkdir, readdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { unzipSync, zipSync } from 'fflate';
-import type { Conversion, Verification } from '../answers.ts';
-import { readGivenFile, runs, segment } from '../command.ts';
+import { type Answer, type Done, isDone } from '../../client/index.ts';
+import { readGivenFile, runs } from '../command.ts';
 import { type FileOptions, fileQuery, formatOf, withConventions } from '../file-options.ts';
 import { table } from '../output.ts';
 import { ended } from '../waiting.ts';
+
+type Conversion = Done<Answer<'GET /api/recipes/conversions/{id}'>>;
+type Verification = Answer<'POST /api/recipes/conversions/{id}/verification'>;
 
 const MOST_SHOWN = 30;
 
@@ -36,11 +39,11 @@ export function addRecipes(qts: Command): void {
         body: await readExtract(extract),
         query: { source: options.source, asOf: options.asOf, ...fileQuery(options) },
       };
-      const { id } = await api.json<{ id: string }>('POST', 'recipes/conversions', call);
-      const data = await ended<Conversion>(api, `recipes/conversions/${id}`);
-      if (data.status !== 'done') return { data, ok: false, lines: [`${id} has failed. ${data.error?.message}`] };
+      const { id } = await api.call('POST /api/recipes/conversions', call);
+      const data = await ended(id, () => api.call('GET /api/recipes/conversions/{id}', { params: { id } }));
+      if (!isDone(data)) return { data, ok: false, lines: [`${id} has failed. ${data.error?.message}`] };
       const folder = options.out ?? id;
-      await unpack(await api.bytes('GET', `recipes/conversions/${id}/results`), folder);
+      await unpack((await api.download('GET /api/recipes/conversions/{id}/results', { params: { id } })).bytes, folder);
       return { data, lines: [...describeConversion(data), `${id}: the load files and reports are in ${folder}.`] };
     },
   );
@@ -52,19 +55,21 @@ export function addRecipes(qts: Command): void {
   runs<FileOptions & { trial?: boolean; report?: string }>(
     verify,
     'recipes verify recipe-0123abcd after-load.zip --report differences.xlsx',
-    async (api, [id, extract], { trial, report, ...options }) => {
-      const [path, body] = [`recipes/conversions/${segment(id)}/verification`, await readExtract(extract)];
-      const query = { trial, ...fileQuery(options) };
-      const data = await api.json<Verification>('POST', path, { body, query });
-      if (report)
-        await writeFile(report, await api.bytes('POST', path, { body, query: { ...query, format: formatOf(report) } }));
+    async (api, [id = '', extract], { trial, report, ...options }) => {
+      const route = 'POST /api/recipes/conversions/{id}/verification';
+      const call = { params: { id }, body: await readExtract(extract), query: { trial, ...fileQuery(options) } };
+      const data = await api.call(route, call);
+      if (report) {
+        const { bytes } = await api.download(route, { ...call, query: { ...call.query, format: formatOf(report) } });
+        await writeFile(report, bytes);
+      }
       return { data, ok: data.ok, lines: describeVerification(data) };
     },
   );
 
   const template = recipes.command('template <file>').description("write the empty workbook, with each field's rule");
   runs(template, 'recipes template recipes.xlsx', async (api, [file = '']) => {
-    await writeFile(file, await api.bytes('GET', 'recipes/template'));
+    await writeFile(file, (await api.download('GET /api/recipes/template')).bytes);
     return { data: { file }, lines: [`Wrote ${file}.`] };
   });
 }

@@ -1,16 +1,12 @@
 import type { Command } from 'commander';
+import type { Body, Client, Item } from '../../client/index.ts';
 import { groupBy } from '../../rules/index.ts';
-import type { Message, Replay } from '../answers.ts';
-import type { Api } from '../api.ts';
-import { positiveNumber, type Report, readGivenFile, runs, segment } from '../command.ts';
+import { positiveNumber, type Report, readGivenFile, runs } from '../command.ts';
 import { progress, table } from '../output.ts';
 import { attempted, isUnderWay, poll, SECONDS_FOR_AN_ATTEMPT } from '../waiting.ts';
 import { describeMessage } from './message-lines.ts';
 
-interface Options {
-  flow?: string;
-  code?: string;
-  status?: string;
+interface Options extends Pick<Body<'POST /api/ops/replays'>, 'flow' | 'code' | 'status'> {
   all?: boolean;
   perSecond?: number;
   payload?: string;
@@ -19,6 +15,8 @@ interface Options {
   dryRun?: boolean;
   wait: boolean;
 }
+
+type Outcome = Item<'GET /api/ops/replays/{id}'>;
 
 const ENDED_WELL = ['done', 'skipped'];
 
@@ -47,36 +45,37 @@ export function addReplay(messages: Command): void {
   });
 }
 
-async function replayOne(api: Api, id: string, { payload, comment, force, wait }: Options): Promise<Report> {
+async function replayOne(api: Client, id: string, { payload, comment, force, wait }: Options): Promise<Report> {
   const body = payload ? await readGivenFile(payload) : undefined;
   if (body && /^(\{\s*\})?$/.test(body.toString().trim()))
     throw new Error(`${payload} is empty. Put the corrected payload in it.`);
-  const queued = await api.json<Message>('POST', `ops/messages/${segment(id)}/replay`, {
+  const queued = await api.call('POST /api/ops/messages/{id}/replay', {
+    params: { id },
     body,
     query: { comment, force },
   });
-  const message = wait ? await attempted(api, id) : queued;
+  const message = wait ? await attempted(() => api.call('GET /api/ops/messages/{id}', { params: { id } })) : queued;
   return { data: message, ok: !wait || ENDED_WELL.includes(message.status), lines: [describeMessage(message)] };
 }
 
-async function replayGroup(api: Api, ids: readonly string[], options: Options): Promise<Report> {
+async function replayGroup(api: Client, ids: readonly string[], options: Options): Promise<Report> {
   const { flow, code, status, perSecond, comment, dryRun, wait } = options;
-  const body = { flow, code, status, perSecond, comment, ids: ids.length > 0 ? ids : undefined };
-  const started = await api.json<Replay>('POST', 'ops/replays', { body, query: { dryRun } });
+  const body = { flow, code, status, perSecond, comment, ids: ids.length > 0 ? [...ids] : undefined };
+  const started = await api.call('POST /api/ops/replays', { body, query: { dryRun } });
   if (started.total === 0) return { data: started, lines: [`No ${status ?? 'dead'} message matches.`] };
   if (dryRun) return { data: started, lines: [`${started.total} messages would be replayed.`] };
   if (!wait) return { data: started, lines: [`${started.id} is replaying ${started.total} messages.`] };
 
-  const path = `ops/replays/${started.id}`;
+  const params = { id: started.id ?? '' };
   const replay = await poll(
     async () => {
-      const now = await api.json<Replay>('GET', path, { query: { limit: 1 } });
+      const now = await api.call('GET /api/ops/replays/{id}', { params, query: { limit: 1 } });
       progress('Replaying', now.replayed + now.refused, now.total);
       return now;
     },
     ({ status, replayed, refused, total }) => status !== 'running' || replayed + refused === total,
   );
-  const items = await outcomesOf(api, path, replay.total);
+  const items = await outcomesOf(api, params, replay.total);
   const endings = groupBy(items, ({ outcome, status, code }) =>
     [outcome, status ?? 'unknown', code ?? ''].join(' ').trim(),
   );
@@ -91,13 +90,13 @@ async function replayGroup(api: Api, ids: readonly string[], options: Options): 
 }
 
 /** Page by page, each once its messages have had their attempt. */
-async function outcomesOf(api: Api, path: string, total: number): Promise<Replay['items']> {
-  const items: Replay['items'] = [];
+async function outcomesOf(api: Client, params: { id: string }, total: number): Promise<Outcome[]> {
+  const items: Outcome[] = [];
   let cursor: string | null = null;
   do {
     const query: { cursor: string | null; limit: number } = { cursor, limit: 50 };
     const page = await poll(
-      () => api.json<Replay>('GET', path, { query }),
+      () => api.call('GET /api/ops/replays/{id}', { params, query }),
       (each) => !each.items.some(({ status }) => isUnderWay(status)),
       SECONDS_FOR_AN_ATTEMPT,
     );

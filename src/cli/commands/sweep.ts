@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import type { Sweep, SweepPreview } from '../answers.ts';
-import type { Api } from '../api.ts';
+import { type Client, having, type Page } from '../../client/index.ts';
 import { type Report, runs } from '../command.ts';
 import { table } from '../output.ts';
 import { poll } from '../waiting.ts';
@@ -16,9 +15,9 @@ export function addSweep(qts: Command): void {
     'sweep --dry-run --as-of 2031-01-01',
     async (api, _, { dryRun, asOf }) => {
       if (dryRun) return preview(api, asOf);
-      const { id } = await api.json<Sweep>('POST', 'ops/sweeps', { query: { asOf } });
+      const { id } = having(await api.call('POST /api/ops/sweeps', { query: { asOf } }), 'id');
       const done = await poll(
-        () => api.json<Sweep>('GET', `ops/sweeps/${id}`),
+        () => api.call('GET /api/ops/sweeps/{id}', { params: { id } }),
         ({ status }) => status === 'done',
       );
       const counts = `${done.businessDate}: ${done.quotesExpired} quotes expired, ${done.linesDeactivated} lines deactivated.`;
@@ -27,9 +26,9 @@ export function addSweep(qts: Command): void {
   );
 }
 
-async function preview(api: Api, asOf: string | undefined): Promise<Report> {
-  const pages: SweepPreview[] = [];
-  for await (const page of api.pages<SweepPreview>('POST', 'ops/sweeps', { dryRun: true, asOf, limit: 1000 }))
+async function preview(api: Client, asOf: string | undefined): Promise<Report> {
+  const pages: Page<'POST /api/ops/sweeps'>[] = [];
+  for await (const page of api.pages('POST /api/ops/sweeps', { query: { dryRun: true, asOf, limit: 1000 } }))
     pages.push(page);
   const items = pages.flatMap((page) => page.items);
   const failures = pages.flatMap((page) => page.failures);

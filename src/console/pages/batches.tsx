@@ -1,10 +1,8 @@
 import type { VNode } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
-import type { Upload, UploadRow } from '../../batches/report.ts';
-import type { DryRun } from '../../batches/uploads.ts';
-import type { Message } from '../../messages/message.ts';
+import { having, type Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { get, segment, send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { count, counted } from '../format.ts';
 import { may } from '../session.ts';
 import { Do, Download, Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
@@ -13,6 +11,8 @@ import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable, Table } from '../ui/table.tsx';
 import { MESSAGE_COLUMNS } from './messages.tsx';
 
+type UploadRow = Item<'GET /api/batches/uploads/{id}/rows'>;
+
 const MOST_ROWS_SHOWN = 100;
 const faultsOf = ({ errors }: Pick<UploadRow, 'errors'>): VNode[] => errors.map(({ message }) => <div>{message}</div>);
 
@@ -20,7 +20,7 @@ export function Batches(): VNode {
   const [chosen, setChosen] = useState<{ file: File; at: number }>();
   const [options, setOptions] = useState<Values>({});
   const { Flow: _, ...rest } = MESSAGE_COLUMNS;
-  const columns: Columns<Message> = {
+  const columns: typeof rest = {
     ...rest,
     Number: ({ id, key }) => <a href={hrefOf(key === id ? 'upload' : 'message', id)}>{id.slice(0, 14)}</a>,
   };
@@ -62,8 +62,8 @@ export function Batches(): VNode {
         <Card title="Uploads and activations">
           <PagedTable
             label="Uploads"
-            path="ops/messages"
-            query={{ flow: 'batch' }}
+            route="GET /api/ops/messages"
+            call={{ query: { flow: 'batch' } }}
             columns={columns}
             empty="Nothing has been uploaded yet."
           />
@@ -74,13 +74,18 @@ export function Batches(): VNode {
 }
 
 function Check({ file, options }: { file: File; options: Values }): VNode {
-  const check = useLoad(options, () =>
-    send<DryRun>('POST', 'batches/uploads', { body: file, query: { ...options, dryRun: true } }),
+  const check = useLoad(options, async () =>
+    having(
+      await api.call('POST /api/batches/uploads', { body: file, query: entered({ ...options, dryRun: true }) }),
+      'counts',
+    ),
   );
   // A second click after a lost answer finds the first upload.
   const headers = useMemo(() => ({ 'Idempotency-Key': crypto.randomUUID() }), [options]);
-  const upload = async (): Promise<void> =>
-    go('upload', (await send<Upload>('POST', 'batches/uploads', { body: file, query: options, headers })).id);
+  const upload = async (): Promise<void> => {
+    const receipt = await api.call('POST /api/batches/uploads', { body: file, query: entered(options), headers });
+    go('upload', having(receipt, 'id').id);
+  };
   return (
     <Loaded from={check}>
       {({ counts, ignoredColumns, items }) => (
@@ -130,10 +135,10 @@ function Check({ file, options }: { file: File; options: Values }): VNode {
 }
 
 export function BatchUpload({ id }: Address): VNode {
-  const path = `batches/uploads/${segment(id)}`;
+  const params = { id };
   const upload = useLoad(
     id,
-    () => get<Upload>(path),
+    () => api.call('GET /api/batches/uploads/{id}', { params }),
     ({ status }) => status === 'running' && 700,
   );
   const query = { outcome: 'rejected,failed' };
@@ -169,15 +174,18 @@ export function BatchUpload({ id }: Address): VNode {
               <Card
                 title="Rows to correct"
                 actions={
-                  <Download path={`${path}/rows`} query={{ ...query, format: 'xlsx' }}>
+                  <Download
+                    route="GET /api/batches/uploads/{id}/rows"
+                    call={{ params, query: { ...query, format: 'xlsx' } }}
+                  >
                     Download rejected rows
                   </Download>
                 }
               >
                 <PagedTable
                   label="Rows to correct"
-                  path={`${path}/rows`}
-                  query={query}
+                  route="GET /api/batches/uploads/{id}/rows"
+                  call={{ params, query }}
                   columns={columns}
                   empty="None."
                 />

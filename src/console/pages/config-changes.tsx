@@ -1,9 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Change, RecordedChange } from '../../config/history.ts';
-import type { Outcome } from '../../config/maintain.ts';
+import type { Answer, Item } from '../../client/index.ts';
 import type { Address } from '../address.ts';
-import { send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { count, counted, inWords, moment, who } from '../format.ts';
 import { may } from '../session.ts';
 import { Do, Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
@@ -11,6 +10,10 @@ import { Badge, Card, Empty, Figures, Notice } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable, Table } from '../ui/table.tsx';
 import { shownValue, TablePage } from './config.tsx';
+
+type Outcome = Answer<'POST /api/config/{table}'>;
+type Change = Outcome['changes'][number];
+type RecordedChange = Item<'GET /api/config/{table}/history'>;
 
 const CHANGE_COLUMNS: Columns<Change> = {
   Change: ({ action }) => <Badge of={action} />,
@@ -34,7 +37,8 @@ export function ConfigHistory({ id: name }: Address): VNode {
         <Card>
           <PagedTable
             label="Changes"
-            path={`config/${name}/history`}
+            route="GET /api/config/{table}/history"
+            call={{ params: { table: name } }}
             columns={columns}
             empty="This table has never been changed."
           />
@@ -111,7 +115,11 @@ function Preview({
   onImported(outcome: Outcome): void;
 }): VNode {
   const post = (dryRun: boolean): Promise<Outcome> =>
-    send('POST', `config/${name}`, { body: file, query: { ...options, dryRun } });
+    api.call('POST /api/config/{table}', {
+      params: { table: name },
+      body: file,
+      query: entered({ ...options, dryRun }),
+    });
   return (
     <Loaded from={useLoad(options, () => post(true))}>
       {({ added, changed, removed, unchanged, ignoredColumns, changes }) => {

@@ -1,13 +1,13 @@
 import type { VNode } from 'preact';
-import type { TableDescription } from '../../config/browse.ts';
-import type { Row } from '../../config/definition.ts';
-import type { Outcome } from '../../config/maintain.ts';
-import type { Message } from '../../messages/message.ts';
+import type { Answer, Item } from '../../client/index.ts';
 import { go } from '../address.ts';
-import { get, segment, send } from '../api.ts';
+import { api } from '../api.ts';
 import { inWords } from '../format.ts';
 import { Dialog, Field, type Values } from '../ui/forms.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
+
+export type TableDescription = Item<'GET /api/config'>;
+export type Row = Item<'GET /api/config/{table}'>;
 
 interface Schema {
   type?: string | string[];
@@ -38,8 +38,8 @@ export function RowEditor({ table, row, newKey, title, confirm = 'Save', onSaved
   const schemas: Record<string, Schema> = Object(table.rowSchema.properties);
   const save = async (values: Values): Promise<void> => {
     const body = [Object.fromEntries(Object.entries(values).filter(([, value]) => value.trim()))];
-    const post = (dryRun: boolean): Promise<Outcome> =>
-      send('POST', `config/${table.name}`, { body, query: { dryRun } });
+    const post = (dryRun: boolean): Promise<Answer<'POST /api/config/{table}'>> =>
+      api.call('POST /api/config/{table}', { params: { table: table.name }, body, query: { dryRun } });
     // Saving replaces a row whole, so it must be the one that this form started from.
     const [change] = (await post(true)).changes;
     if (change && JSON.stringify(change.before) !== JSON.stringify(row ?? null)) {
@@ -87,10 +87,10 @@ export function MissingRowEditor({
   messageId: string;
   at: number;
 }): VNode {
-  const path = `ops/messages/${segment(messageId)}`;
+  const params = { id: messageId };
   const back = (): void => go('message', messageId);
   return (
-    <Loaded from={useLoad(path, () => get<Message>(path))}>
+    <Loaded from={useLoad(params, () => api.call('GET /api/ops/messages/{id}', { params }))}>
       {({ error }) => {
         const rows = error?.missingRows ?? [];
         const [row, next] = rows.slice(at);
@@ -104,7 +104,7 @@ export function MissingRowEditor({
             onSaved={() =>
               next
                 ? go('table', next.table, { message: messageId, missing: at + 1 })
-                : send('POST', `${path}/replay`).then(back)
+                : api.call('POST /api/ops/messages/{id}/replay', { params }).then(back)
             }
             onClose={back}
           />

@@ -1,20 +1,18 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { TableDescription } from '../../config/browse.ts';
-import type { Row } from '../../config/definition.ts';
-import type { Page as List } from '../../platform/http/paging.ts';
+import type { Answer } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { get, send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { inWords } from '../format.ts';
 import { may } from '../session.ts';
 import { Ask, Download, Field, Filters } from '../ui/forms.tsx';
 import { Card, Empty, Page } from '../ui/layout.tsx';
 import { type Load, Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
-import { MissingRowEditor, RowEditor } from './config-editor.tsx';
+import { MissingRowEditor, type Row, RowEditor, type TableDescription } from './config-editor.tsx';
 
-function useTables(): Load<List<TableDescription>> {
-  return useLoad('tables', () => get<List<TableDescription>>('config'));
+function useTables(): Load<Answer<'GET /api/config'>> {
+  return useLoad('tables', () => api.call('GET /api/config'));
 }
 
 export function shownValue(value: Row[string] | undefined): string | null {
@@ -54,8 +52,8 @@ export function TablePage({
 }): VNode {
   const tables = useTables();
   const table = tables.data?.items.find((each) => each.name === name);
-  const exported = (format: string, title: string): VNode => (
-    <Download path={`config/${name}`} query={{ format }}>
+  const exported = (format: 'xlsx' | 'csv', title: string): VNode => (
+    <Download route="GET /api/config/{table}" call={{ params: { table: name }, query: { format } }}>
       {title}
     </Download>
   );
@@ -141,8 +139,8 @@ export function ConfigRows({ id: name, query: { message, missing, ...search } }:
           </div>
           <PagedTable
             label="Rows"
-            path={`config/${name}`}
-            query={search}
+            route="GET /api/config/{table}"
+            call={{ params: { table: name }, query: entered(search) }}
             version={version}
             columns={columnsOf(table)}
             empty={search.q || search.keyStart ? 'No row matches.' : 'This table has no rows yet.'}
@@ -167,7 +165,9 @@ function RemoveRow({ table, row, onRemoved }: { table: TableDescription; row: Ro
       title={`Remove ${Object.values(key).join(', ')}`}
       confirm="Remove"
       isDanger
-      onConfirm={() => send('DELETE', `config/${table.name}`, { query: key }).then(onRemoved)}
+      onConfirm={() =>
+        api.call('DELETE /api/config/{table}', { params: { table: table.name }, query: key }).then(onRemoved)
+      }
     >
       <p>The table's history keeps its values.</p>
     </Ask>

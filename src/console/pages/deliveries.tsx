@@ -1,8 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Transmission } from '../../deliveries/transmissions.ts';
-import type { Relevance } from '../../rules/index.ts';
+import type { Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { may } from '../session.ts';
 import { Field, Filters, type Values } from '../ui/forms.tsx';
 import { Card, Notice, Page } from '../ui/layout.tsx';
@@ -12,7 +11,7 @@ import { MESSAGE_COLUMNS } from './messages.tsx';
 
 const WHY = 'Why was this not sent?';
 
-const COLUMNS: Columns<Transmission> = {
+const COLUMNS: Columns<Item<'GET /api/deliveries/transmissions'>> = {
   Sent: ({ dateSent, timeSent }) => (
     <time>
       {dateSent} {timeSent}
@@ -53,8 +52,8 @@ export function Deliveries(address: Address): VNode {
         </Filters>
         <PagedTable
           label="Transmissions"
-          path="deliveries/transmissions"
-          query={query}
+          route="GET /api/deliveries/transmissions"
+          call={{ query: entered(query) }}
           columns={COLUMNS}
           empty={
             <>
@@ -82,8 +81,8 @@ export function WhyNotSent({ query: { delivery, ...occurrence } }: Address): VNo
           {delivery && (
             <PagedTable
               label="Events"
-              path="ops/messages"
-              query={{ flow: 'delivery', key: delivery }}
+              route="GET /api/ops/messages"
+              call={{ query: { flow: 'delivery', key: delivery } }}
               columns={MESSAGE_COLUMNS}
               empty="No event of this delivery has reached us. Check that SAP raised one, and that the event broker delivers."
             />
@@ -104,7 +103,7 @@ export function WhyNotSent({ query: { delivery, ...occurrence } }: Address): VNo
 
 function Verdict({ occurrence }: { occurrence: Values }): VNode {
   return (
-    <Loaded from={useLoad(occurrence, () => send<Relevance>('POST', 'deliveries/relevance', { body: occurrence }))}>
+    <Loaded from={useLoad(occurrence, () => api.call('POST /api/deliveries/relevance', { body: entered(occurrence) }))}>
       {({ relevant, reason, detail }) => {
         const table = reason === 'EVENT_NOT_RELEVANT' ? 'delivery-events' : 'warehouse-assignments';
         return (

@@ -1,24 +1,27 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Message, MessageError } from '../../messages/message.ts';
-import { type Address, hrefOf } from '../address.ts';
-import { get, type Query, segment, send } from '../api.ts';
+import type { Answer } from '../../client/index.ts';
+import { type Address, hrefOf, type Query } from '../address.ts';
+import { api, entered } from '../api.ts';
 import { count, inWords, moment, who } from '../format.ts';
 import { may } from '../session.ts';
-import { Ask, Do, Download, Field, FileDrop } from '../ui/forms.tsx';
+import { Ask, Do, Download, Field, FileDrop, type Values } from '../ui/forms.tsx';
 import { Badge, Card, Facts, Notice, Page, Scrolling } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { Table } from '../ui/table.tsx';
 import { asCorrection, type Payload, readPayload } from './payload.ts';
 
+type Message = Answer<'GET /api/ops/messages/{id}'>;
+type MessageError = NonNullable<Message['error']>;
+
 const CORRECTABLE_FLOWS = ['delivery', 'order'];
 const MOST_ROWS_SHOWN = 100;
 
 export function MessageDetail({ id }: Address): VNode {
-  const path = `ops/messages/${segment(id)}`;
+  const params = { id };
   const message = useLoad(
     id,
-    () => get<Message>(path),
+    () => api.call('GET /api/ops/messages/{id}', { params }),
     ({ status }) => (status === 'retrying' ? 5000 : ['queued', 'processing'].includes(status) && 700),
   );
   const { data } = message;
@@ -54,7 +57,14 @@ export function MessageDetail({ id }: Address): VNode {
             <Card title="Attempts and actions">
               <Timeline message={shown} />
             </Card>
-            <Card title="Payload" actions={<Download path={`${path}/payload`}>Download the original</Download>}>
+            <Card
+              title="Payload"
+              actions={
+                <Download route="GET /api/ops/messages/{id}/payload" call={{ params }}>
+                  Download the original
+                </Download>
+              }
+            >
               <Loaded from={payload}>
                 {({ text, isWhole }) => (
                   <>
@@ -84,22 +94,19 @@ function Actions({
 }): VNode {
   const { id, status, flow, error } = message;
   const [file, setFile] = useState<File>();
-  const act = (action: string, query: Query, body?: unknown): Promise<void> =>
-    send('POST', `ops/messages/${segment(id)}/${action}`, { query, body }).then(() => {
-      setFile(undefined);
-      onChange();
-    });
+  const changed = (): void => {
+    setFile(undefined);
+    onChange();
+  };
+  const replay = (query: Query, body?: File | string): Promise<void> =>
+    api.call('POST /api/ops/messages/{id}/replay', { params: { id }, query: entered(query), body }).then(changed);
+  const discard = ({ comment = '' }: Values): Promise<void> =>
+    api.call('POST /api/ops/messages/{id}/discard', { params: { id }, body: { comment } }).then(changed);
   const canReplay = ['dead', 'discarded', 'skipped'].includes(status);
   return (
     <>
       {['dead', 'retrying', 'queued'].includes(status) && (
-        <Ask
-          button="Discard"
-          title="Discard this message"
-          confirm="Discard"
-          isDanger
-          onConfirm={(body) => act('discard', {}, body)}
-        >
+        <Ask button="Discard" title="Discard this message" confirm="Discard" isDanger onConfirm={discard}>
           <p>It will not be carried out, unless someone replays it.</p>
           <Field name="comment" label="Why" required />
         </Ask>
@@ -110,7 +117,7 @@ function Actions({
           title="Create a second sales order"
           confirm="Create it"
           isDanger
-          onConfirm={(values) => act('replay', { ...values, force: true })}
+          onConfirm={(values) => replay({ ...values, force: true })}
         >
           <p>{error.message}</p>
           <Field name="comment" label="Why" required />
@@ -121,7 +128,7 @@ function Actions({
           button="Correct and replay"
           title="Correct the payload"
           confirm="Replay"
-          onConfirm={async ({ comment, text = '' }) => act('replay', { comment }, file ?? asCorrection(text))}
+          onConfirm={async ({ comment, text = '' }) => replay({ comment }, file ?? asCorrection(text))}
         >
           {payload.isWhole ? (
             <Field name="text" type="area" label="Payload" value={payload.text} hint="The original is kept." />
@@ -132,7 +139,7 @@ function Actions({
         </Ask>
       )}
       {canReplay && (
-        <Do isPrimary act={() => act('replay', {})}>
+        <Do isPrimary act={() => replay({})}>
           Replay
         </Do>
       )}

@@ -1,10 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Replay } from '../../messages/group-replay.ts';
-import type { Message } from '../../messages/message.ts';
+import type { Answer, Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { get, segment, send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { count, counted, inWords, moment, who } from '../format.ts';
-import { Ask, Field, Filters } from '../ui/forms.tsx';
+import { Ask, Field, Filters, type Values } from '../ui/forms.tsx';
 import { Badge, Card, Empty, Figures, Page, Progress } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable, Table } from '../ui/table.tsx';
@@ -12,7 +11,7 @@ import { useSummary } from './overview.tsx';
 
 const STATUSES = ['dead', 'retrying', 'queued', 'processing', 'done', 'skipped', 'discarded'];
 
-export const MESSAGE_COLUMNS: Columns<Message> = {
+export const MESSAGE_COLUMNS: Columns<Item<'GET /api/ops/messages'>> = {
   Received: ({ receivedAt }) => <time>{moment(receivedAt)}</time>,
   Flow: ({ flow }) => inWords(flow),
   Number: ({ id, key }) => <a href={hrefOf('message', id)}>{key && key !== id ? key : 'Open'}</a>,
@@ -88,8 +87,8 @@ function ReplayGroup({ flow, code, size }: { flow: string; code: string; size: n
       title={`Replay ${counted(size, 'dead letter')}`}
       confirm="Replay"
       onConfirm={async ({ perSecond, comment }) => {
-        const { id } = await send<Replay>('POST', 'ops/replays', {
-          body: { flow, code, comment, perSecond: Number(perSecond) },
+        const { id } = await api.call('POST /api/ops/replays', {
+          body: entered({ flow, code, comment, perSecond: Number(perSecond) }),
         });
         go('replay', id ?? '');
       }}
@@ -116,8 +115,8 @@ export function MessageSearch({ query }: Address): VNode {
         </Filters>
         <PagedTable
           label="Messages"
-          path="ops/messages"
-          query={query}
+          route="GET /api/ops/messages"
+          call={{ query: entered(query) }}
           columns={MESSAGE_COLUMNS}
           empty="No message matches."
         />
@@ -126,18 +125,18 @@ export function MessageSearch({ query }: Address): VNode {
   );
 }
 
-function isMoving({ status, items }: Replay): boolean {
+function isMoving({ status, items }: Answer<'GET /api/ops/replays/{id}'>): boolean {
   return status === 'running' || items.some((item) => ['queued', 'processing', 'retrying'].includes(item.status ?? ''));
 }
 
 export function GroupReplay({ id }: Address): VNode {
   const replay = useLoad(
     id,
-    () => get<Replay>(`ops/replays/${segment(id)}`, { limit: 50 }),
+    () => api.call('GET /api/ops/replays/{id}', { params: { id }, query: { limit: 50 } }),
     (now) => isMoving(now) && 1000,
   );
-  const stop = (body: object): Promise<void> =>
-    send('POST', `ops/messages/${segment(id)}/discard`, { body }).then(replay.reload);
+  const stop = ({ comment = '' }: Values): Promise<void> =>
+    api.call('POST /api/ops/messages/{id}/discard', { params: { id }, body: { comment } }).then(replay.reload);
   return (
     <Page
       title="Group replay"

@@ -1,13 +1,14 @@
 import type { VNode } from 'preact';
-import type { Order } from '../../orders/reading.ts';
+import type { Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
+import { entered } from '../api.ts';
 import { moment } from '../format.ts';
 import { may } from '../session.ts';
 import { Field, Filters } from '../ui/forms.tsx';
 import { Badge, Card, Page } from '../ui/layout.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
 
-const COLUMNS: Columns<Order> = {
+const COLUMNS: Columns<Item<'GET /api/orders'>> = {
   Received: ({ receivedAt }) => <time>{moment(receivedAt)}</time>,
   'Purchase order': ({ id, header: { purchaseOrderNumber: number } }) =>
     may('ops') ? <a href={hrefOf('message', id)}>{number}</a> : number,
@@ -25,7 +26,13 @@ export function Orders({ query }: Address): VNode {
         <Filters of={query} onApply={(values) => go('orders', '', values)}>
           <Field name="purchaseOrder" type="search" value={query.purchaseOrder} />
         </Filters>
-        <PagedTable label="Orders" path="orders" query={query} columns={COLUMNS} empty="No order matches." />
+        <PagedTable
+          label="Orders"
+          route="GET /api/orders"
+          call={{ query: entered(query) }}
+          columns={COLUMNS}
+          empty="No order matches."
+        />
       </Card>
     </Page>
   );

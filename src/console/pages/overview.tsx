@@ -1,18 +1,15 @@
 import type { VNode } from 'preact';
-import type { FlowSummary } from '../../messages/summary.ts';
-import type { Sweep } from '../../quotes/sweep-store.ts';
+import type { Answer } from '../../client/index.ts';
 import { hrefOf } from '../address.ts';
-import { get } from '../api.ts';
+import { api } from '../api.ts';
 import { count, duration, inWords, moment, who } from '../format.ts';
 import { Columns } from '../ui/charts.tsx';
 import { Badge, Card, Empty, Facts, Figures, Notice, Page } from '../ui/layout.tsx';
 import { type Load, Loaded, useLoad } from '../ui/loading.tsx';
 import { Table } from '../ui/table.tsx';
 
-interface Summary {
-  flows: FlowSummary[];
-  lastSweep: Sweep | null;
-}
+type Summary = Answer<'GET /api/ops/summary'>;
+type FlowSummary = Summary['flows'][number];
 
 const DELAYED_AFTER_SECONDS = 600;
 const SERIES = { Done: 'good', Skipped: 'plain', Discarded: 'warn', Dead: 'bad' };
@@ -20,7 +17,7 @@ const SERIES = { Done: 'good', Skipped: 'plain', Discarded: 'warn', Dead: 'bad' 
 export function useSummary(): Load<Summary> {
   return useLoad(
     'summary',
-    () => get<Summary>('ops/summary'),
+    () => api.call('GET /api/ops/summary'),
     () => 10_000,
   );
 }
@@ -119,7 +116,7 @@ function Days({ flows }: { flows: readonly FlowSummary[] }): VNode {
   return <Columns label="Messages by UTC day" series={SERIES} columns={columns} />;
 }
 
-function LastSweep({ sweep }: { sweep: Sweep | null }): VNode {
+function LastSweep({ sweep }: { sweep: Summary['lastSweep'] }): VNode {
   if (!sweep) return <Empty>No sweep has run yet. It expires quotes every night.</Empty>;
   return (
     <>

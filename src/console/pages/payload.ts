@@ -1,4 +1,4 @@
-import { request, segment } from '../api.ts';
+import { api } from '../api.ts';
 
 export interface Payload {
   text: string;
@@ -9,8 +9,10 @@ const MOST_BYTES_SHOWN = 500_000;
 
 /** In the encoding that it marks or declares. */
 export async function readPayload(id: string): Promise<Payload> {
-  const response = await request('GET', `ops/messages/${segment(id)}/payload`, { query: { version: 'latest' } });
-  const bytes = new Uint8Array(await response.arrayBuffer());
+  const { bytes } = await api.download('GET /api/ops/messages/{id}/payload', {
+    params: { id },
+    query: { version: 'latest' },
+  });
   const start = String.fromCharCode(...bytes.subarray(0, 200));
   const declared = /^\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)/i.exec(start)?.[1];
   const utf16 = bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : (bytes[0] === 0xfe || bytes[0] === 0) && 'utf-16be';

@@ -1,28 +1,40 @@
 import type { VNode } from 'preact';
-import type { CpcComparison, Simulation } from '../../price-guidance/comparison.ts';
-import type { ShownCpc } from '../../price-guidance/view.ts';
+import type { Answer } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { get, segment } from '../api.ts';
+import { api } from '../api.ts';
 import { amount, inWords, money, percent } from '../format.ts';
 import { Scatter } from '../ui/charts.tsx';
 import { Download, Field, Filters } from '../ui/forms.tsx';
 import { Card, Facts, Figures, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, Table } from '../ui/table.tsx';
-import { nameOf, runPath } from './pricing-run.tsx';
+import { nameOf, type ShownCpc } from './pricing-run.tsx';
+
+type CpcComparison = Answer<'GET /api/pricing/runs/{id}/cpcs/{cpc}'>;
+type Simulation = Answer<'GET /api/pricing/runs/{id}/cpcs/{cpc}/simulation'>;
 
 const titleOf = (cpc: ShownCpc | undefined): string | undefined => cpc && `${nameOf(cpc)}, ${cpc.product}`;
 const volumeLabel = ({ unit }: ShownCpc): string => `Volume in twelve months${unit ? ` (${unit})` : ''}`;
 const priceLabel = ({ currency, unit }: ShownCpc): string => (currency && unit ? ` (${currency}/${unit})` : '');
 
 export function Comparables({ id, query: { cpc = '1', currency, unit } }: Address): VNode {
-  const [path, measures] = [`${runPath(id)}/cpcs/${segment(cpc)}`, { currency, unit }];
-  const comparison = useLoad([path, measures], () => get<CpcComparison>(path, measures));
+  const [params, measures] = [
+    { id, cpc: Number(cpc) },
+    { currency, unit },
+  ];
+  const comparison = useLoad([params, measures], () =>
+    api.call('GET /api/pricing/runs/{id}/cpcs/{cpc}', { params, query: measures }),
+  );
   return (
     <Page
       title={titleOf(comparison.data) ?? 'Comparables'}
       under={['Prioritisation', hrefOf('run', id, measures)]}
-      actions={<Download path={path} query={{ ...measures, format: 'xlsx' }} />}
+      actions={
+        <Download
+          route="GET /api/pricing/runs/{id}/cpcs/{cpc}"
+          call={{ params, query: { ...measures, format: 'xlsx' } }}
+        />
+      }
     >
       <Loaded from={comparison}>
         {(own) => {
@@ -118,15 +130,19 @@ export function Comparables({ id, query: { cpc = '1', currency, unit } }: Addres
 
 export function VolumeSimulation({ id, query }: Address): VNode {
   const { cpc = '1', volume = '1000', currency, unit } = query;
-  const [path, asked] = [`${runPath(id)}/cpcs/${segment(cpc)}/simulation`, { volume, currency, unit }];
-  const simulation = useLoad([path, asked], () => get<Simulation>(path, asked));
+  const route = 'GET /api/pricing/runs/{id}/cpcs/{cpc}/simulation';
+  const [params, asked] = [
+    { id, cpc: Number(cpc) },
+    { volume, currency, unit },
+  ];
+  const simulation = useLoad([params, asked], () => api.call(route, { params, query: asked }));
   const drawn = (points: Simulation['points']) => points.map((point) => ({ x: point.volume, y: point.ratio }));
   return (
     <Page
       title="Volume simulation"
       lead={titleOf(simulation.data?.cpc)}
       under={['Its comparables', hrefOf('cpc', id, { cpc, currency, unit })]}
-      actions={<Download path={path} query={{ ...asked, format: 'xlsx' }} />}
+      actions={<Download route={route} call={{ params, query: { ...asked, format: 'xlsx' } }} />}
     >
       <Card>
         <Filters of={query} button="Simulate" onApply={(values) => go('simulation', id, { ...query, ...values })}>

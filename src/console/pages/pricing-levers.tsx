@@ -1,13 +1,12 @@
 import type { VNode } from 'preact';
-import type { FamilyWeights, LeverEffect } from '../../price-guidance/levers.ts';
 import { type Address, go } from '../address.ts';
-import { getAll } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { count, inWords, percent } from '../format.ts';
 import { Bars } from '../ui/bars.tsx';
 import { Download, Field, Filters } from '../ui/forms.tsx';
 import { Card, Facts, Notice } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
-import { RunPage, runPath } from './pricing-run.tsx';
+import { RunPage } from './pricing-run.tsx';
 
 const MOST_VALUES = 12;
 
@@ -20,10 +19,10 @@ export function LeverWeights({ id, query }: Address): VNode {
 }
 
 function Families({ id, chosen }: { id: string; chosen: string | undefined }): VNode {
-  const path = runPath(id);
+  const [route, params] = ['GET /api/pricing/runs/{id}/families', { id }] as const;
   return (
-    <Loaded from={useLoad(id, () => getAll<FamilyWeights>(`${path}/families`))}>
-      {(families) => {
+    <Loaded from={useLoad(id, () => api.list(route, { params }))}>
+      {({ items: families }) => {
         const shown = families.find(({ family }) => family === chosen) ?? families[0];
         if (!shown) return null;
         const { family, cpcs, cpcsWithRecommendation, accuracy, note, weights } = shown;
@@ -32,7 +31,7 @@ function Families({ id, chosen }: { id: string; chosen: string | undefined }): V
             <div class="columns">
               <Card
                 title={`What sets the prices of ${family}`}
-                actions={<Download path={`${path}/families`} query={{ format: 'xlsx' }} />}
+                actions={<Download route={route} call={{ params, query: { format: 'xlsx' } }} />}
               >
                 <Bars
                   label="Lever weights"
@@ -59,7 +58,7 @@ function Families({ id, chosen }: { id: string; chosen: string | undefined }): V
                 {note && <Notice tone="plain">{note}</Notice>}
               </Card>
             </div>
-            <Effects path={`${path}/shap`} family={family} levers={weights.map(({ lever }) => lever)} />
+            <Effects id={id} family={family} levers={weights.map(({ lever }) => lever)} />
           </>
         );
       }}
@@ -67,18 +66,19 @@ function Families({ id, chosen }: { id: string; chosen: string | undefined }): V
   );
 }
 
-function Effects({ path, family, levers }: { path: string; family: string; levers: readonly string[] }): VNode {
+function Effects({ id, family, levers }: { id: string; family: string; levers: readonly string[] }): VNode {
+  const [route, params] = ['GET /api/pricing/runs/{id}/shap', { id }] as const;
   return (
     <Card
       title="What each value does to the price"
       actions={
-        <Download path={path} query={{ family, format: 'xlsx' }}>
+        <Download route={route} call={{ params, query: entered({ family, format: 'xlsx' }) }}>
           Download SHAP values
         </Download>
       }
     >
-      <Loaded from={useLoad(family, () => getAll<LeverEffect>(path, { family }))}>
-        {(effects) => (
+      <Loaded from={useLoad(family, () => api.list(route, { params, query: entered({ family }) }))}>
+        {({ items: effects }) => (
           <div class="panels">
             {levers.map((lever) => {
               const all = effects.filter((each) => each.lever === lever);

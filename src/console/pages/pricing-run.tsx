@@ -1,10 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Prioritisation as Priorities } from '../../price-guidance/prioritisation.ts';
-import type { RunRecord } from '../../price-guidance/records.ts';
-import type { Run } from '../../price-guidance/runs.ts';
-import type { ShownCpc } from '../../price-guidance/view.ts';
+import type { Answer, Done, Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { get, type Query, segment } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { amount, count, counted, inWords, money, percent } from '../format.ts';
 import { may } from '../session.ts';
 import { Bars } from '../ui/bars.tsx';
@@ -14,13 +11,12 @@ import { Card, Empty, Facts, Figures, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
 
+type RunRecord = Done<Answer<'GET /api/pricing/runs/{id}'>>;
+export type ShownCpc = Item<'GET /api/pricing/runs/{id}/cpcs'>;
+
 const FILTERS = ['family', 'region', 'segment', 'marketCluster', 'salesRep', 'product', 'customer'];
 const GROUPS = ['family', 'region', 'segment', 'product', 'customer'];
 const MOST_BARS = 10;
-
-export function runPath(id: string): string {
-  return `pricing/runs/${segment(id)}`;
-}
 
 export function nameOf({ customer, customerName }: ShownCpc): string {
   return customerName ?? customer;
@@ -46,7 +42,7 @@ export function RunPage({
         ['Lever weights', hrefOf('levers', id)],
       ]}
     >
-      <Job<Run & RunRecord> path={runPath(id)}>
+      <Job id={id} read={() => api.call('GET /api/pricing/runs/{id}', { params: { id } })}>
         {(run) => (may(`pricing.read.${run.businessUnit}`, 'pricing.read.*') ? children(run) : <About run={run} />)}
       </Job>
     </Page>
@@ -63,9 +59,11 @@ export function Prioritisation({ id, query }: Address): VNode {
 
 function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): VNode {
   const { groupBy = 'family', ...filters } = query;
-  const path = runPath(run.id);
-  const priorities = useLoad(query, () => get<Priorities>(`${path}/prioritisation`, { ...query, limit: MOST_BARS }));
-  const measures: Query = { currency: query.currency, unit: query.unit };
+  const params = { id: run.id };
+  const priorities = useLoad(query, () =>
+    api.call('GET /api/pricing/runs/{id}/prioritisation', { params, query: entered({ ...query, limit: MOST_BARS }) }),
+  );
+  const measures = { currency: query.currency, unit: query.unit };
   const unit = query.unit ?? run.unit ?? 'unit';
   const columns: Columns<ShownCpc> = {
     Customer: (cpc) => <a href={hrefOf('cpc', run.id, { cpc: cpc.id, ...measures })}>{nameOf(cpc)}</a>,
@@ -103,7 +101,12 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
           <div class="columns">
             <Card
               title={`Largest impact by ${groupBy}`}
-              actions={<Download path={`${path}/prioritisation`} query={{ ...query, format: 'xlsx' }} />}
+              actions={
+                <Download
+                  route="GET /api/pricing/runs/{id}/prioritisation"
+                  call={{ params, query: entered({ ...query, format: 'xlsx' }) }}
+                />
+              }
             >
               {items.length === 0 && <Empty>No CPC matches these filters.</Empty>}
               <Bars
@@ -124,15 +127,18 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
           <Card
             title="Customers and products"
             actions={
-              <Download path={`${path}/cpcs`} query={{ ...filters, format: 'xlsx' }}>
+              <Download
+                route="GET /api/pricing/runs/{id}/cpcs"
+                call={{ params, query: entered({ ...filters, format: 'xlsx' }) }}
+              >
                 Download all
               </Download>
             }
           >
             <PagedTable
               label="CPCs"
-              path={`${path}/cpcs`}
-              query={filters}
+              route="GET /api/pricing/runs/{id}/cpcs"
+              call={{ params, query: entered(filters) }}
               columns={columns}
               empty="No CPC matches these filters."
             />

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { RunRecord } from '../../price-guidance/records.ts';
+import type { Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { count, percent } from '../format.ts';
 import { may, pricingUnits } from '../session.ts';
 import { Ask, Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
@@ -11,14 +11,14 @@ import { type Columns, PagedTable } from '../ui/table.tsx';
 
 const MAPPED = ['customer', 'product', 'family', 'date', 'volume', 'value', 'price'];
 
-const COLUMNS: Columns<RunRecord> = {
+const COLUMNS: Columns<Item<'GET /api/pricing/runs'>> = {
   Version: ({ id, version }) => <a href={hrefOf('run', id)}>{version}</a>,
   'Run on': ({ runDate }) => runDate,
   By: ({ startedBy }) => startedBy,
   'Twelve months to': ({ asOf }) => asOf,
-  '#CPCs': ({ cpcs }) => count(cpcs),
-  '#Held-out error': ({ accuracy }) => percent(accuracy.meanErrorPercent),
-  '#Error of the product median': ({ accuracy }) => percent(accuracy.productMedianErrorPercent),
+  '#CPCs': ({ cpcs = 0 }) => count(cpcs),
+  '#Held-out error': ({ accuracy }) => percent(accuracy?.meanErrorPercent),
+  '#Error of the product median': ({ accuracy }) => percent(accuracy?.productMedianErrorPercent),
 };
 
 export function PricingRuns({ query }: Address): VNode {
@@ -45,8 +45,8 @@ export function PricingRuns({ query }: Address): VNode {
         {businessUnit && units.length > 0 ? (
           <PagedTable
             label="Runs"
-            path="pricing/runs"
-            query={{ businessUnit }}
+            route="GET /api/pricing/runs"
+            call={{ query: { businessUnit } }}
             columns={COLUMNS}
             empty="This business unit has no run yet."
           />
@@ -66,7 +66,7 @@ function NewRun({ businessUnit }: { businessUnit: string | undefined }): VNode {
   const [file, setFile] = useState<File>();
   const start = async (query: Values): Promise<void> => {
     if (!file) throw new Error('Choose a file first.');
-    go('run', (await send<{ id: string }>('POST', 'pricing/runs', { body: file, query })).id);
+    go('run', (await api.call('POST /api/pricing/runs', { body: file, query: entered(query) })).id);
   };
   return (
     <Ask button="Start a run" isPrimary title="Start a pricing run" confirm="Start" onConfirm={start}>

@@ -1,8 +1,10 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { QuoteView } from '../../quotes/reading.ts';
-import type { Finding } from '../../rules/index.ts';
+import type { Answer } from '../../client/index.ts';
 import { amount, inWords } from '../format.ts';
 import { Badge, Card, Facts, Notice } from '../ui/layout.tsx';
+
+export type QuoteView = Answer<'GET /api/quotes/{id}'>;
+type Finding = QuoteView['evaluation']['findings'][number];
 
 /** Each finding stands beside its field, and a field that has one is shown even if it is empty. */
 export function CheckedFacts({

@@ -1,17 +1,16 @@
 import type { VNode } from 'preact';
-import type { QuoteView } from '../../quotes/reading.ts';
-import type { HistoryEntry } from '../../quotes/records.ts';
+import type { Item } from '../../client/index.ts';
 import { type Address, hrefOf } from '../address.ts';
-import { get, segment, send } from '../api.ts';
+import { api } from '../api.ts';
 import { inWords, moment, who } from '../format.ts';
 import { may, session } from '../session.ts';
-import { Ask, Field } from '../ui/forms.tsx';
+import { Ask, Field, type Values } from '../ui/forms.tsx';
 import { Badge, Card, Empty, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
-import { CheckedFacts, QuoteLine } from './quote-lines.tsx';
+import { CheckedFacts, QuoteLine, type QuoteView } from './quote-lines.tsx';
 
-const HISTORY: Columns<HistoryEntry> = {
+const HISTORY: Columns<Item<'GET /api/quotes/{id}/history'>> = {
   When: ({ at }) => <time>{moment(at)}</time>,
   Who: who,
   What: ({ action }) => inWords(action),
@@ -19,7 +18,10 @@ const HISTORY: Columns<HistoryEntry> = {
   Why: ({ reason }) => reason,
 };
 
-const CONSEQUENCES: Record<string, string> = {
+const MOVES = ['recall', 'reject', 'submit', 'approve', 'activate'] as const;
+type Move = (typeof MOVES)[number];
+
+const CONSEQUENCES: Record<Move, string> = {
   recall: 'It becomes a draft again, and its approvals lapse.',
   reject: 'It goes back to whoever submitted it, with your comment.',
   submit: 'Its prices and approvers are then fixed.',
@@ -28,10 +30,12 @@ const CONSEQUENCES: Record<string, string> = {
 };
 
 export function QuoteDetail({ id }: Address): VNode {
-  const path = `quotes/${segment(id)}`;
-  const quote = useLoad(id, () => get<QuoteView>(path));
-  const move = (name: string, revision: number, body: object): Promise<void> =>
-    send('POST', `${path}/${name}`, { body, headers: { 'If-Match': `"${revision}"` } }).then(quote.reload);
+  const params = { id };
+  const quote = useLoad(id, () => api.call('GET /api/quotes/{id}', { params }));
+  const move = (name: Move, revision: number, { comment = '' }: Values): Promise<void> =>
+    api
+      .call(`POST /api/quotes/{id}/${name}`, { params, body: { comment }, headers: { 'If-Match': `"${revision}"` } })
+      .then(quote.reload);
   const { data } = quote;
   return (
     <Page
@@ -70,7 +74,8 @@ export function QuoteDetail({ id }: Address): VNode {
             <Card title="History">
               <PagedTable
                 label="History"
-                path={`${path}/history`}
+                route="GET /api/quotes/{id}/history"
+                call={{ params }}
                 version={shown.revision}
                 columns={HISTORY}
                 empty="Nothing has happened yet."
@@ -84,17 +89,17 @@ export function QuoteDetail({ id }: Address): VNode {
 }
 
 /** What the quote's state and this person's roles allow. */
-function movesOf({ allowedMoves, awaitedApprovers, submission, evaluation }: QuoteView): string[] {
+function movesOf({ allowedMoves, awaitedApprovers, submission, evaluation }: QuoteView): Move[] {
   const isMe = (name: string | undefined): boolean => name?.toLowerCase() === session.name.toLowerCase();
   const isAwaited = may('quotes.approve') && awaitedApprovers.some(isMe);
-  const isMine: Record<string, boolean> = {
+  const isMine: Record<Move, boolean> = {
     recall: may('quotes.write'),
     reject: isAwaited,
     submit: may('quotes.write') && evaluation.canSubmit,
     approve: isAwaited && !isMe(submission?.by),
     activate: may('quotes.write'),
   };
-  return Object.keys(isMine).filter((name) => isMine[name] && allowedMoves.includes(name));
+  return MOVES.filter((name) => isMine[name] && allowedMoves.includes(name));
 }
 
 function Header({ quote }: { quote: QuoteView }): VNode {

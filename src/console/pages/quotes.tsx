@@ -1,13 +1,15 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { QuoteSummary } from '../../quotes/records.ts';
+import type { Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { moment } from '../format.ts';
 import { may, session } from '../session.ts';
 import { Field, Filters } from '../ui/forms.tsx';
 import { Badge, Card, Empty, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
+
+type QuoteSummary = Item<'GET /api/quotes'>;
 
 const STATUSES = ['draft', 'pending_approval', 'approved', 'rejected', 'closed_sales_started', 'closed_expired'];
 const DAY_MS = 86_400_000;
@@ -50,8 +52,8 @@ export function Quotes({ query }: Address): VNode {
       </Filters>
       <PagedTable
         label="Quotes"
-        path="quotes"
-        query={query}
+        route="GET /api/quotes"
+        call={{ query: entered(query) }}
         columns={COLUMNS}
         empty="No quote matches. Quotes come from the CRM."
       />
@@ -69,7 +71,7 @@ export function Inbox(): VNode {
     <QuotesPage tab="My approvals" needs="quotes.approve">
       <PagedTable
         label="Quotes to approve"
-        path="approvals"
+        route="GET /api/approvals"
         columns={columns}
         empty={`No quote waits for ${session.name}.`}
       />
@@ -87,10 +89,8 @@ export function NextSweep({ query }: Address): VNode {
 
 function SweepPreview({ asOf }: { asOf: string | undefined }): VNode {
   // The app's today, which need not be the browser's.
-  const today = useLoad('today', () =>
-    send<{ businessDate: string }>('POST', 'ops/sweeps', { query: { dryRun: true, limit: 1 } }),
-  );
-  const columns: Columns<QuoteSummary & { activeLines: number }> = {
+  const today = useLoad('today', () => api.call('POST /api/ops/sweeps', { query: { dryRun: true, limit: 1 } }));
+  const columns: Columns<Item<'POST /api/ops/sweeps'>> = {
     ...COLUMNS,
     '#Active lines': ({ activeLines }) => activeLines,
   };
@@ -106,9 +106,8 @@ function SweepPreview({ asOf }: { asOf: string | undefined }): VNode {
             <Notice tone="plain">The sweep of {day} would expire these quotes. A preview changes nothing.</Notice>
             <PagedTable
               label="Quotes that would expire"
-              method="POST"
-              path="ops/sweeps"
-              query={{ dryRun: true, asOf: day }}
+              route="POST /api/ops/sweeps"
+              call={{ query: { dryRun: true, asOf: day } }}
               columns={columns}
               empty="No quote would expire."
             />

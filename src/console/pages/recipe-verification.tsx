@@ -1,14 +1,13 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Verification } from '../../recipes/verification.ts';
-import { send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { count } from '../format.ts';
 import { Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
 import { Badge, Card, Figures, Notice } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { Table } from '../ui/table.tsx';
 
-export function Verify({ path }: { path: string }): VNode {
+export function Verify({ id }: { id: string }): VNode {
   const [chosen, setChosen] = useState<{ file: File; at: number }>();
   const [options, setOptions] = useState<Values>({});
   return (
@@ -26,14 +25,17 @@ export function Verify({ path }: { path: string }): VNode {
           </Filters>
         )}
       </Card>
-      {chosen && <Differences key={chosen.at} path={path} file={chosen.file} query={options} />}
+      {chosen && <Differences key={chosen.at} id={id} file={chosen.file} query={options} />}
     </>
   );
 }
 
-function Differences({ path, file, query }: { path: string; file: File; query: Values }): VNode {
+function Differences({ id, file, query }: { id: string; file: File; query: Values }): VNode {
+  const verification = useLoad(query, () =>
+    api.call('POST /api/recipes/conversions/{id}/verification', { params: { id }, body: file, query: entered(query) }),
+  );
   return (
-    <Loaded from={useLoad(query, () => send<Verification>('POST', `${path}/verification`, { body: file, query }))}>
+    <Loaded from={verification}>
       {({ counts, tables, items }) => (
         <>
           <Figures

@@ -1,9 +1,8 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Conversion } from '../../recipes/conversions.ts';
-import type { ConversionRecord, Exclusion, LoadError } from '../../recipes/records.ts';
+import type { Done, Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
-import { segment, send } from '../api.ts';
+import { api, entered } from '../api.ts';
 import { count, moment } from '../format.ts';
 import { may } from '../session.ts';
 import { Shares } from '../ui/bars.tsx';
@@ -13,16 +12,18 @@ import { Card, Figures, Notice, Page } from '../ui/layout.tsx';
 import { type Columns, PagedTable, Table } from '../ui/table.tsx';
 import { Verify } from './recipe-verification.tsx';
 
-type Done = Conversion & Omit<ConversionRecord, 'folder'>;
+type Conversion = Item<'GET /api/recipes/conversions'>;
+type Exclusion = Item<'GET /api/recipes/conversions/{id}/exclusions'>;
+type LoadError = Item<'GET /api/recipes/conversions/{id}/errors'>;
 
-const CONVERSIONS: Columns<Done> = {
+const CONVERSIONS: Columns<Conversion> = {
   Source: ({ id, source }) => <a href={hrefOf('conversion', id)}>{source}</a>,
   'As of': ({ asOf }) => asOf,
   Started: ({ startedAt }) => <time>{moment(startedAt)}</time>,
   By: ({ startedBy }) => startedBy,
-  '#Recipes': ({ reconciliation }) => count(reconciliation.PLKO.read),
-  '#Held back': ({ reconciliation }) => count(reconciliation.PLKO.heldBack),
-  '#Ready': ({ reconciliation }) => count(reconciliation.PLKO.ready),
+  '#Recipes': ({ reconciliation }) => reconciliation && count(reconciliation.PLKO.read),
+  '#Held back': ({ reconciliation }) => reconciliation && count(reconciliation.PLKO.heldBack),
+  '#Ready': ({ reconciliation }) => reconciliation && count(reconciliation.PLKO.ready),
 };
 
 const PLACE: Columns<Exclusion | LoadError> = {
@@ -47,7 +48,7 @@ export function Recipes(): VNode {
   const [file, setFile] = useState<File>();
   const start = async (query: Values): Promise<void> => {
     if (!file) throw new Error('Choose a file first.');
-    go('conversion', (await send<Conversion>('POST', 'recipes/conversions', { body: file, query })).id);
+    go('conversion', (await api.call('POST /api/recipes/conversions', { body: file, query: entered(query) })).id);
   };
   return (
     <Page
@@ -55,7 +56,7 @@ export function Recipes(): VNode {
       lead="Convert master recipes for S/4HANA, and account for every row."
       actions={
         <>
-          <Download path="recipes/template">Download the template</Download>
+          <Download route="GET /api/recipes/template">Download the template</Download>
           {may('recipes.write') && (
             <Ask button="Convert an extract" isPrimary title="Convert an extract" confirm="Convert" onConfirm={start}>
               <FileDrop label="A workbook, or a zip of table exports" file={file} onFile={setFile} />
@@ -72,7 +73,7 @@ export function Recipes(): VNode {
       <Card>
         <PagedTable
           label="Conversions"
-          path="recipes/conversions"
+          route="GET /api/recipes/conversions"
           columns={CONVERSIONS}
           empty="Nothing has been converted yet."
         />
@@ -82,7 +83,7 @@ export function Recipes(): VNode {
 }
 
 export function RecipeConversion({ id, query }: Address): VNode {
-  const path = `recipes/conversions/${segment(id)}`;
+  const params = { id };
   const { tab = 'reconciliation', ...filters } = query;
   const tabs = ['Reconciliation', 'Errors', 'Exclusions', ...(may('recipes.write') ? ['Verification'] : [])];
   const open = tabs.find((title) => title.toLowerCase() === tab) ?? 'Reconciliation';
@@ -93,25 +94,26 @@ export function RecipeConversion({ id, query }: Address): VNode {
       tab={open}
       tabs={tabs.map((title) => [title, hrefOf('conversion', id, { tab: title.toLowerCase() })])}
     >
-      <Job<Done> path={path}>
+      <Job id={id} read={() => api.call('GET /api/recipes/conversions/{id}', { params })}>
         {(done) => {
-          if (open === 'Reconciliation') return <Reconciliation path={path} done={done} />;
-          if (open === 'Verification') return <Verify path={path} />;
+          if (open === 'Reconciliation') return <Reconciliation done={done} />;
+          if (open === 'Verification') return <Verify id={id} />;
           const [name, counts] = open === 'Errors' ? ['rule', done.errors] : ['code', done.exclusions];
-          const list = { label: open, path: `${path}/${tab}`, query: filters, empty: 'There are none.' };
+          const route = `GET /api/recipes/conversions/{id}/${open === 'Errors' ? 'errors' : 'exclusions'}` as const;
+          const list = { label: open, call: { params, query: entered(filters) }, empty: 'There are none.' };
           return (
             <Card
               title={`${open} of ${done.source}`}
-              actions={<Download path={list.path} query={{ ...filters, format: 'xlsx' }} />}
+              actions={<Download route={route} call={{ params, query: entered({ ...filters, format: 'xlsx' }) }} />}
             >
               <Filters of={query} button="Apply" onApply={(values) => go('conversion', id, { tab, ...values })}>
                 <Field name="table" options={Object.keys(done.reconciliation)} none="All" value={query.table} />
                 <Field name={name} options={Object.keys(counts)} none="All" value={query[name]} />
               </Filters>
-              {open === 'Errors' ? (
-                <PagedTable {...list} columns={ERRORS} />
+              {route === 'GET /api/recipes/conversions/{id}/errors' ? (
+                <PagedTable {...list} route={route} columns={ERRORS} />
               ) : (
-                <PagedTable {...list} columns={EXCLUSIONS} />
+                <PagedTable {...list} route={route} columns={EXCLUSIONS} />
               )}
             </Card>
           );
@@ -121,7 +123,7 @@ export function RecipeConversion({ id, query }: Address): VNode {
   );
 }
 
-function Reconciliation({ path, done }: { path: string; done: Done }): VNode {
+function Reconciliation({ done }: { done: Done<Conversion> }): VNode {
   const { id, source, asOf, reconciliation, rulesNotApplied, notes } = done;
   const { PLKO: headers } = reconciliation;
   const link = (tab: string, figure: number): VNode => <a href={hrefOf('conversion', id, { tab })}>{count(figure)}</a>;
@@ -146,7 +148,11 @@ function Reconciliation({ path, done }: { path: string; done: Done }): VNode {
       ))}
       <Card
         title={`${source}, as of ${asOf}`}
-        actions={<Download path={`${path}/results`}>Download load files and reports</Download>}
+        actions={
+          <Download route="GET /api/recipes/conversions/{id}/results" call={{ params: { id } }}>
+            Download load files and reports
+          </Download>
+        }
       >
         <Table
           label="Reconciliation"

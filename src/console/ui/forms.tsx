@@ -1,6 +1,8 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useId, useRef, useState } from 'preact/hooks';
-import { download, type Query } from '../api.ts';
+import type { Call, CallArguments, Route } from '../../client/index.ts';
+import type { Query } from '../address.ts';
+import { save } from '../api.ts';
 import { inWords } from '../format.ts';
 import { useAction } from './loading.tsx';
 
@@ -175,16 +177,16 @@ export function Do({
   );
 }
 
-export function Download({
-  path,
-  query,
+export function Download<R extends Route>({
+  route,
   children = 'Download',
+  call,
 }: {
-  path: string;
-  query?: Query;
+  route: R;
+  call?: Call<NoInfer<R>>;
   children?: ComponentChildren;
 }): VNode {
-  return <Do act={() => download(path, query)}>{children}</Do>;
+  return <Do act={() => save(route, ...([call] as CallArguments<R>))}>{children}</Do>;
 }
 
 /** The input covers the whole area, so the browser itself takes a file that is dropped on it. */

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact';
+import { type Done, isDone } from '../../client/index.ts';
 import { hrefOf } from '../address.ts';
-import { get } from '../api.ts';
 import { may } from '../session.ts';
 import { Card, Notice } from './layout.tsx';
 import { Loaded, useLoad, Waiting } from './loading.tsx';
@@ -13,21 +13,19 @@ interface State {
 
 /** Follows a job, and shows its result once it is done. */
 export function Job<Result extends State>({
-  path,
+  id,
+  read,
   children,
 }: {
-  path: string;
-  children(result: Result): ComponentChildren;
+  id: string;
+  read(): Promise<Result>;
+  children(result: Done<Result>): ComponentChildren;
 }): ComponentChildren {
-  const job = useLoad(
-    path,
-    () => get<Result>(path),
-    ({ status }) => status === 'running' && 700,
-  );
+  const job = useLoad(id, read, ({ status }) => status === 'running' && 700);
   return (
     <Loaded from={job}>
       {(result) =>
-        result.status === 'done' ? (
+        isDone(result) ? (
           children(result)
         ) : (
           <Card>

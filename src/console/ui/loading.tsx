@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { Refusal } from '../api.ts';
+import { ApiError, NoAnswerError, type Unreadable } from '../../client/index.ts';
 import { signIn } from '../session.ts';
 
 export interface Load<Data> {
@@ -61,12 +61,19 @@ export function Waiting({ children = 'Loading…' }: { children?: ComponentChild
   );
 }
 
+function wordsFor(error: unknown): string {
+  if (error instanceof NoAnswerError) return 'The app did not answer. Check your connection, and try again.';
+  if (error instanceof ApiError && error.code === 'TOKEN_REQUIRED') return 'Your sign-in has run out.';
+  if (error instanceof ApiError && !error.problem) return `The app answered ${error.status}. Try again shortly.`;
+  return String(Object(error).message ?? error);
+}
+
 export function Trouble({ error, retry }: { error: unknown; retry?(): void }): VNode {
-  const { message, status, faults, correlationId } =
-    error instanceof Refusal ? error : new Refusal(String(Object(error).message ?? error));
+  const { status = 0, errors: faults = [], problem } = error instanceof ApiError ? error : {};
+  const correlationId = problem?.correlationId;
   return (
     <div class="notice bad" role="alert">
-      <p>{message}</p>
+      <p>{wordsFor(error)}</p>
       {faults.length > 0 && (
         <ul>
           {faults.slice(0, MOST_FAULTS_SHOWN).map(({ path, message: fault }) => (
@@ -81,6 +88,24 @@ export function Trouble({ error, retry }: { error: unknown; retry?(): void }): V
           {status === 401 ? 'Sign in again' : 'Try again'}
         </button>
       )}
+    </div>
+  );
+}
+
+/** The rows that a list has passed over. */
+export function LeftOut({ rows }: { rows: readonly Unreadable[] }): VNode | null {
+  if (rows.length === 0) return null;
+  return (
+    <div class="notice warn" role="status">
+      <p>These could not be read, and are left out.</p>
+      <ul>
+        {rows.slice(0, MOST_FAULTS_SHOWN).map(({ id, message }) => (
+          <li>
+            <code>{id}</code>: {message}
+          </li>
+        ))}
+        {rows.length > MOST_FAULTS_SHOWN && <li>And {rows.length - MOST_FAULTS_SHOWN} more.</li>}
+      </ul>
     </div>
   );
 }

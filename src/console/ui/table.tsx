@@ -1,9 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Page } from '../../platform/http/paging.ts';
-import { type Query, send } from '../api.ts';
+import type { Call, CallArguments, Item as Listed, ListRoute, Unreadable } from '../../client/index.ts';
+import { api } from '../api.ts';
 import { Empty, Scrolling } from './layout.tsx';
-import { Loaded, useLoad, Waiting } from './loading.tsx';
+import { LeftOut, Loaded, useLoad, Waiting } from './loading.tsx';
 
 /** By title. A title that starts with # is that of a column of numbers. */
 export type Columns<Item> = Record<string, (item: Item) => ComponentChildren>;
@@ -45,37 +45,39 @@ export function Table<Item>({ label, columns, items, empty }: TableProps<Item> &
   );
 }
 
-interface PagedProps<Item> extends TableProps<Item> {
-  path: string;
-  method?: 'GET' | 'POST';
-  query?: Query;
+interface PagedProps<R extends ListRoute> extends TableProps<Listed<NoInfer<R>>> {
+  route: R;
+  call?: Call<NoInfer<R>>;
   /** The page is read again when this changes. */
   version?: unknown;
 }
 
 /** A list of the API, one page at a time, so that its length does not matter. */
-export function PagedTable<Item>(props: PagedProps<Item>): VNode {
-  return <Pages key={JSON.stringify([props.path, props.query])} {...props} />;
+export function PagedTable<R extends ListRoute>(props: PagedProps<R>): VNode {
+  return <Pages<R> key={JSON.stringify([props.route, props.call])} {...props} />;
 }
 
-function Pages<Item>({ path, method = 'GET', query, version, ...table }: PagedProps<Item>): VNode {
+function Pages<R extends ListRoute>({ route, call, version, ...table }: PagedProps<R>): VNode {
   const [cursors, setCursors] = useState<string[]>([]);
   // A search may pass over thousands of rows and find none. It then goes on by itself.
-  const [passed] = useState(new Map<string | undefined, string>());
+  const [passed] = useState(new Map<string | undefined, { cursor: string; unreadable: Unreadable[] }>());
   const start = cursors.at(-1);
   const page = useLoad(
     [start, version],
     async () => {
-      const cursor = passed.get(start) ?? start;
-      const found = await send<Page<Item>>(method, path, { query: { ...query, cursor, limit: ROWS_A_PAGE } });
-      if (found.items.length === 0 && found.next) passed.set(start, found.next);
-      return found;
+      const { cursor = start, unreadable: earlier = [] } = passed.get(start) ?? {};
+      const query = { ...call?.query, cursor, limit: ROWS_A_PAGE };
+      const found = await api.page(route, ...([{ ...call, query }] as CallArguments<R>));
+      const unreadable = [...earlier, ...found.unreadable];
+      if (found.items.length === 0 && found.next) passed.set(start, { cursor: found.next, unreadable });
+      return { items: found.items, next: found.next, unreadable };
     },
     ({ items, next }) => items.length === 0 && next !== null && 1,
   );
   const next = page.data?.items.length ? page.data.next : null;
   return (
     <>
+      <LeftOut rows={page.data?.unreadable ?? []} />
       <Loaded from={page}>
         {({ items, next: further }) =>
           items.length === 0 && further ? (

@@ -1,0 +1,39 @@
+import { accountsRoute } from './accounts.ts';
+import { batchRoutes } from './batches.ts';
+import { classificationsRoute } from './classifications.ts';
+import { configRoutes } from './config.ts';
+import { consoleRoutes } from './console.ts';
+import { deliveryRoutes } from './deliveries.ts';
+import { healthRoute } from './health.ts';
+import { messageRoutes } from './messages.ts';
+import { withOpenApi } from './openapi.ts';
+import { operationsRoutes } from './operations.ts';
+import { orderRoutes } from './orders.ts';
+import { pricingRoutes } from './pricing.ts';
+import { quoteActionRoutes } from './quote-actions.ts';
+import { quoteValidationRoute } from './quote-validation.ts';
+import { quoteRoutes } from './quotes.ts';
+import { recipeRoutes } from './recipes.ts';
+import { replayRoutes } from './replays.ts';
+import type { AppRoute } from './route.ts';
+import { sweepRoutes } from './sweeps.ts';
+
+export const ROUTES: AppRoute[] = withOpenApi([
+  healthRoute,
+  ...consoleRoutes,
+  ...configRoutes,
+  accountsRoute,
+  classificationsRoute,
+  quoteValidationRoute,
+  ...quoteRoutes,
+  ...quoteActionRoutes,
+  ...sweepRoutes,
+  ...deliveryRoutes,
+  ...batchRoutes,
+  ...orderRoutes,
+  ...pricingRoutes,
+  ...recipeRoutes,
+  ...messageRoutes,
+  ...replayRoutes,
+  ...operationsRoutes,
+]);
