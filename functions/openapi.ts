@@ -8,7 +8,10 @@ import { type AppRoute, route } from './route.ts';
 const TAGS = {
   quotes: 'Price, check, save, approve and activate quotes.',
   approvals: 'What waits for an approver.',
+  reassignments: 'Moving quotes to another owner or approver.',
+  prices: 'What customers pay on a given day.',
   accounts: 'Find customers in the master data.',
+  products: 'Find products in the master data.',
   classifications: 'The end use and market of CRM records.',
   pricing: 'Price recommendations from sales history.',
   orders: "Customers' EDI orders, which become sales orders in S/4HANA.",

@@ -1,3 +1,4 @@
+import { QUOTE_WRITERS } from '../src/quotes/ownership.ts';
 import { quoteBody } from '../src/quotes/quote-body.ts';
 import { validateQuote } from '../src/quotes/validate.ts';
 import { evaluationSchema } from '../src/rules/index.ts';
@@ -9,7 +10,7 @@ export const quoteValidationRoute: AppRoute = route({
   method: 'POST',
   path: 'quotes/validate',
   summary: 'Price and check a quote, and say who must approve it. Stores nothing',
-  roles: ['quotes.write'],
+  roles: QUOTE_WRITERS,
   body: quoteBody,
   example: { body: QUOTE },
   response: evaluationSchema,

@@ -1,14 +1,15 @@
-import { accountsRoute } from './accounts.ts';
 import { batchRoutes } from './batches.ts';
 import { classificationsRoute } from './classifications.ts';
 import { configRoutes } from './config.ts';
 import { consoleRoutes } from './console.ts';
 import { deliveryRoutes } from './deliveries.ts';
 import { healthRoute } from './health.ts';
+import { accountsRoute, productsRoute } from './master-data.ts';
 import { messageRoutes } from './messages.ts';
 import { withOpenApi } from './openapi.ts';
 import { operationsRoutes } from './operations.ts';
 import { orderRoutes } from './orders.ts';
+import { priceRoutes } from './prices.ts';
 import { pricingRoutes } from './pricing.ts';
 import { quoteActionRoutes } from './quote-actions.ts';
 import { quoteValidationRoute } from './quote-validation.ts';
@@ -23,10 +24,12 @@ export const ROUTES: AppRoute[] = withOpenApi([
   ...consoleRoutes,
   ...configRoutes,
   accountsRoute,
+  productsRoute,
   classificationsRoute,
   quoteValidationRoute,
   ...quoteRoutes,
   ...quoteActionRoutes,
+  ...priceRoutes,
   ...sweepRoutes,
   ...deliveryRoutes,
   ...batchRoutes,

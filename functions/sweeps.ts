@@ -5,6 +5,7 @@ import type { Timer } from '../src/platform/time/timers.ts';
 import { previewSchema, previewSweep } from '../src/quotes/expiry.ts';
 import { continueSweeps, startSweep } from '../src/quotes/sweep.ts';
 import { listSweeps, readSweep, sweepSchema } from '../src/quotes/sweep-store.ts';
+import { upgradeQuotes } from '../src/quotes/upgrading.ts';
 import { identifier, isoDate } from '../src/rules/index.ts';
 import type { Services } from '../src/wiring.ts';
 import { type AppRoute, route } from './route.ts';
@@ -17,6 +18,7 @@ export function sweepTimers({ settings }: Services): Timer<Services>[] {
       run: (services, log) => startSweep(services, { by: 'expireQuotes', via: null }, log),
     },
     { name: 'continueSweeps', schedule: '0 * * * * *', run: continueSweeps },
+    { name: 'upgradeQuotes', schedule: '30 */5 * * * *', run: upgradeQuotes },
   ];
 }
 

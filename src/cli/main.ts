@@ -6,6 +6,7 @@ import { addDemo } from './commands/demo.ts';
 import { addDoctor } from './commands/doctor.ts';
 import { addMessages } from './commands/messages.ts';
 import { addOrders } from './commands/orders.ts';
+import { addPrices } from './commands/prices.ts';
 import { addPricing } from './commands/pricing.ts';
 import { addQuotes } from './commands/quotes.ts';
 import { addRecipes } from './commands/recipes.ts';
@@ -31,6 +32,7 @@ for (const add of [
   addDemo,
   addDoctor,
   addQuotes,
+  addPrices,
   addConfig,
   addSweep,
   addMessages,

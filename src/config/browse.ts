@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { type Page, type PageQuery, pageQuery, takePage } from '../platform/http/paging.ts';
+import { type Page, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { Reply } from '../platform/http/route.ts';
 import { keyStartingWith } from '../platform/storage/keys.ts';
@@ -59,14 +59,14 @@ export function listRows(config: Config, table: ConfigTable, query: z.output<typ
 }
 
 /** The rows that have a word starting with each word of the query. */
-export async function searchRows<R extends Row>(
+export async function* rowsWithWords<R extends Row>(
   config: Config,
   table: ConfigTable<R>,
-  { q, cursor, limit }: PageQuery & { q: string },
-): Promise<Page<R>> {
+  q: string,
+  after: string | undefined,
+): AsyncIterable<Positioned<R>> {
   const [first, ...others] = wordsOf(q);
-  if (!first) return { items: [], next: null };
-  return takePage(rowsWithTermsStarting(config.stored(table), [first, ...others], cursor), limit);
+  if (first) yield* rowsWithTermsStarting(config.stored(table), [first, ...others], after);
 }
 
 /** A file has no place for a row that cannot be read, so a header names the first few. */

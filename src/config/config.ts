@@ -14,7 +14,8 @@ export interface ConfigReader {
   row<R extends Row>(table: ConfigTable<R>, ...key: string[]): Promise<R | undefined>;
   /** The rows whose key starts with these values. With none, the whole table: for small tables only. */
   rows<R extends Row>(table: ConfigTable<R>, ...keyStart: string[]): Promise<readonly R[]>;
-  rowsWithTerm<R extends Row>(table: ConfigTable<R>, term: string): Promise<readonly R[]>;
+  /** With `exactStart`, the rest of the term is matched without case and spacing. */
+  rowsWithTerm<R extends Row>(table: ConfigTable<R>, term: string, exactStart?: string): Promise<readonly R[]>;
 }
 
 interface TableCache {
@@ -46,7 +47,8 @@ export class Config {
         this.cached(table, questionOf('row', key), async (store) => (await store.get(rowKey(...key)))?.value.row),
       rows: (table, ...start) =>
         this.cached(table, questionOf('rows', start), (store) => store.rows({ prefix: rowKey(...start) })),
-      rowsWithTerm: (table, term) => this.cached(table, `term ${term}`, (store) => rowsWithTerm(store, term)),
+      rowsWithTerm: (table, term, exactStart) =>
+        this.cached(table, `term ${exactStart?.length} ${term}`, (store) => rowsWithTerm(store, term, exactStart)),
     };
   }
 

@@ -4,6 +4,7 @@ import type { Positioned } from '../platform/http/paging.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf, keyStartingWith, partsOf } from '../platform/storage/keys.ts';
 import { addPointers, type Pointer } from '../platform/storage/pointers.ts';
+import { folded } from '../rules/index.ts';
 import type { Row } from './definition.ts';
 import type { RowRecord, StoredTable } from './stored-table.ts';
 
@@ -42,12 +43,18 @@ export async function completeTerm(store: StoredTable, term: string): Promise<vo
   );
 }
 
-export async function rowsWithTerm<R extends Row>(store: StoredTable<R>, term: string): Promise<R[]> {
-  const entries = await store.index.list(entryFormat, partitionOf(store, term), { prefix: keyOf(term) });
-  const targets = new Set(entries.map(({ value }) => value.target));
+export async function rowsWithTerm<R extends Row>(
+  store: StoredTable<R>,
+  term: string,
+  exactStart?: string,
+): Promise<R[]> {
+  const matches = (each: string): boolean => (exactStart === undefined ? each === term : folded(each) === folded(term));
+  const prefix = exactStart === undefined ? keyOf(term) : keyStartingWith(exactStart);
+  const entries = await store.index.list(entryFormat, partitionOf(store, term), { prefix });
+  const targets = new Set(entries.filter(({ value }) => matches(value.term)).map(({ value }) => value.target));
   const records = await pMap(targets, (target) => store.get(target), { concurrency: 16 });
   return records.flatMap((record) =>
-    record && termsOf(store, record.value.row).includes(term) ? [record.value.row] : [],
+    record && termsOf(store, record.value.row).some(matches) ? [record.value.row] : [],
   );
 }
 

@@ -14,3 +14,9 @@ export function wordsOf(text: string): string[] {
   const words = folded.match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
   return [...new Set(words.map(documentNumber))].slice(0, MOST_WORDS);
 }
+
+/** Whether each word of the query starts a word of the text. */
+export function hasWordsStarting(text: string, query: string): boolean {
+  const [words, starts] = [wordsOf(text), wordsOf(query)];
+  return starts.length > 0 && starts.every((start) => words.some((word) => word.startsWith(start)));
+}

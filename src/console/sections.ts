@@ -42,7 +42,7 @@ export const SECTIONS: readonly Section[] = [
   {
     title: 'Quotes',
     icon: 'M6 3h9l4 4v14H6zM9 12h7M9 16h7',
-    isOffered: (may) => may('quotes.write', 'quotes.approve', 'ops'),
+    isOffered: (may) => may('quotes.write', 'quotes.sell', 'quotes.approve', 'quotes.admin', 'ops'),
     views: { quotes: Quotes, quote: QuoteDetail, inbox: Inbox, sweep: NextSweep },
   },
   {

@@ -14,12 +14,16 @@ const ISSUER = 'urn:quote-to-ship:local-issuer';
 const AUDIENCE = 'api://quote-to-ship';
 const ALL_ROLES = [...ROLES, ALL_UNITS_READER];
 
-const tokenQuery = z.strictObject({ user: text(), roles: z.string().optional() });
+const tokenQuery = z.strictObject({
+  user: text(),
+  roles: z.string().optional(),
+  holder: z.enum(['person', 'system']).optional(),
+});
 
 export interface Issuer {
   /** The settings that make the app trust this issuer. */
   settings: Record<string, string>;
-  tokenFor(user: string, roles: readonly string[]): Promise<string>;
+  tokenFor(user: string, roles: readonly string[], holder?: 'person' | 'system'): Promise<string>;
 }
 
 /** Stands in for Microsoft Entra ID. Its key is kept in the data folder, so that tokens outlive a restart. */
@@ -27,8 +31,12 @@ export async function startIssuer(server: LocalServer, dataDir: string): Promise
   const key = await signingKey(join(dataDir, 'issuer-key.pem'));
   const publicKey = await exportJWK(createPublicKey(key));
   const header = { alg: 'RS256', kid: await calculateJwkThumbprint(publicKey) };
-  const tokenFor: Issuer['tokenFor'] = (user, roles) =>
-    new SignJWT({ preferred_username: user, roles })
+  const tokenFor: Issuer['tokenFor'] = (user, roles, holder) =>
+    new SignJWT({
+      ...(holder === 'system' ? { azp: user } : { preferred_username: user }),
+      ...(holder === 'person' && { scp: 'access_as_user' }),
+      roles,
+    })
       .setProtectedHeader(header)
       .setIssuer(ISSUER)
       .setAudience(AUDIENCE)
@@ -41,8 +49,8 @@ export async function startIssuer(server: LocalServer, dataDir: string): Promise
     if (method !== 'GET') return undefined;
     if (url.pathname === '/local/keys') return json({ keys: [{ ...publicKey, ...header, use: 'sig' }] });
     if (url.pathname !== '/local/token') return undefined;
-    const { user, roles } = parseInput(tokenQuery, Object.fromEntries(url.searchParams), 'query');
-    const body = await tokenFor(user, roles?.split(/\s*,\s*/).filter(Boolean) ?? ALL_ROLES);
+    const { user, roles, holder } = parseInput(tokenQuery, Object.fromEntries(url.searchParams), 'query');
+    const body = await tokenFor(user, roles?.split(/\s*,\s*/).filter(Boolean) ?? ALL_ROLES, holder);
     return { status: 200, headers: { 'Content-Type': 'text/plain' }, body };
   });
   server.use(codeFlow(server.url, ALL_ROLES, tokenFor));

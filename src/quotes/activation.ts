@@ -1,91 +1,90 @@
-import { randomUUID } from 'node:crypto';
-import pMap from 'p-map';
+import * as z from 'zod';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
-import type { Held } from '../platform/storage/indexed-records.ts';
-import { finalConsigneeOf } from '../rules/index.ts';
+import { finalConsigneeOf, pricesEndedBy } from '../rules/index.ts';
+import { finishAttempt, isAttempting, markAttempt, settleAttempt } from './booking.ts';
 import { caughtUp } from './catch-up.ts';
+import { presentEvaluation } from './evaluating.ts';
 import { assertAllowed, isMadeAlready } from './guards.ts';
-import type { BookedActivation, StoredBook } from './price-books.ts';
-import type { QuoteContent, QuoteRecord } from './records.ts';
+import { quoteToChange } from './ownership.ts';
+import type { BookedActivation } from './price-books.ts';
+import type { QuoteRecord } from './records.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
 
-// An activation takes three steps, and only the second decides anything:
-//   1. The quote is marked with an attempt, which holds back edits and puts it on the sweep's list.
-//   2. One row is appended to the price book. Its lines are now active, and the older ones are not.
-//   3. Each quote concerned records that in its status and history, and the mark is cleared.
-
 export async function activateQuote(services: QuoteServices, request: QuoteRequest): Promise<QuoteRecord> {
-  const { quotes, priceBooks, clock } = services;
+  const { priceBooks, clock } = services;
   let isBooking = false;
   return retryOnConflict(async () => {
-    let held = await quotes.existing(request.id);
-    const book = await priceBooks.read(held.value);
-    const isBooked = (): boolean => book.bookingOf(request.id) !== undefined;
-    if (isBooked() && (isBooking || held.value.activationAttempt)) return (await finish(services, held, book)).value;
+    const read = await quoteToChange(services, request);
+    const book = await priceBooks.read(read.value);
+    if (book.bookingOf(request.id) && (isBooking || read.value.activationAttempt)) {
+      return caughtUp((await settleAttempt(services, read, book)).value, book).record;
+    }
 
-    const { record } = caughtUp(held.value, book);
+    const { record } = caughtUp(read.value, book);
     if (isMadeAlready('activate', record, request, clock.today())) return record;
     assertAllowed('activate', record, request, clock.today());
-    let attempt = record.activationAttempt;
-    if (attempt === null || book.withdrawn.has(attempt)) {
-      attempt = randomUUID();
-      held = await quotes.records.save(held, { ...record, activationAttempt: attempt });
-    }
-    const lines = linesToBook(await quotes.contentOf(record));
-    if (isBooked() || book.withdrawn.has(attempt)) throw new Conflict('The attempt was settled by another request');
+    const held = await markAttempt(services, 'activation', read, book);
+    const terms = await termsToBook(services, record);
+    if (!isAttempting('activation', held.value, book)) throw new Conflict('The attempt was settled by another request');
     isBooking = true;
     await priceBooks.append(book, {
       kind: 'activation',
       quote: record.id,
       comment: request.comment ?? null,
-      ...request.actor,
+      ...request.caller.actor,
       at: clock.now().toISOString(),
       businessDate: clock.today(),
-      validToInternal: record.validToInternal,
-      lines,
+      ...terms,
     });
-    return (await finish(services, held, book)).value;
+    return (await finishAttempt(services, held, book)).value;
   });
 }
 
-/**
- * Ends an attempt that may have been cut short. One that is booked is finished. One that is not is withdrawn: booking it
- * later would let it take over from quotes that were activated in the meantime.
- */
-export async function settleAttempt(
+export const activationPreviewSchema = z
+  .object({
+    dryRun: z.literal(true),
+    ends: z.array(
+      z.object({
+        quote: z.string(),
+        product: z.string(),
+        finalConsignee: z.string().nullable(),
+        until: z.string().describe('The last day of that price.'),
+        daysWithoutPrice: z
+          .int()
+          .describe('Before the new price starts, or after it ends while the old one would have run.'),
+      }),
+    ),
+  })
+  .meta({ id: 'ActivationPreview' });
+
+/** It is refused where the activation would be. */
+export async function previewActivation(
   services: QuoteServices,
-  held: Held<QuoteRecord>,
-  book: StoredBook,
-): Promise<Held<QuoteRecord>> {
-  const { id, activationAttempt: attempt } = held.value;
-  if (attempt === null) return held;
-  if (!book.bookingOf(id) && !book.withdrawn.has(attempt)) {
-    await services.priceBooks.append(book, { kind: 'withdrawal', attempt });
-  }
-  return finish(services, held, book);
+  request: QuoteRequest,
+): Promise<z.output<typeof activationPreviewSchema>> {
+  const today = services.clock.today();
+  const { value: stored } = await quoteToChange(services, request);
+  const book = await services.priceBooks.readWhole(stored);
+  const { record } = caughtUp(stored, book);
+  if (isMadeAlready('activate', record, request, today)) return { dryRun: true, ends: [] };
+  assertAllowed('activate', record, request, today);
+  const { lines, validFrom, validToInternal } = await termsToBook(services, record);
+  return { dryRun: true, ends: pricesEndedBy(book, lines, { from: validFrom, until: validToInternal }, today) };
 }
 
-async function finish(
-  { quotes }: QuoteServices,
-  held: Held<QuoteRecord>,
-  book: StoredBook,
-): Promise<Held<QuoteRecord>> {
-  const recordLosses = (id: string): Promise<void> =>
-    retryOnConflict(async () => {
-      const older = await quotes.existing(id);
-      const revised = caughtUp(older.value, book);
-      if (revised.entries.length > 0) await quotes.save(older, revised);
-    });
-  await pMap(book.bookingOf(held.value.id)?.supersedes ?? [], recordLosses, { concurrency: 8 });
-  const { record, entries } = caughtUp(held.value, book);
-  return quotes.save(held, { record: { ...record, activationAttempt: null }, entries });
-}
-
-function linesToBook({ quote, evaluation }: QuoteContent): BookedActivation['lines'] {
-  return quote.lines.map((line, index) => {
-    const price = evaluation?.lines[index]?.quotePrice;
+async function termsToBook(
+  { quotes, config }: QuoteServices,
+  record: QuoteRecord,
+): Promise<Pick<BookedActivation, 'lines' | 'market' | 'validToInternal'> & { validFrom: string }> {
+  const content = await quotes.contentOf(record);
+  const { quote } = content;
+  const evaluation = content.evaluation && (await presentEvaluation(config, content));
+  const lines = quote.lines.map((line, index) => {
+    const { quotePrice: price, unit = null } = evaluation?.lines[index] ?? {};
     if (!price) throw new Error('An approved quote has a line without a price');
     const { product, orderVolumes } = line;
-    return { product, finalConsignee: finalConsigneeOf(line, quote), price, orderVolumes };
+    return { product, finalConsignee: finalConsigneeOf(line, quote), price, unit, orderVolumes };
   });
+  const { account, region, currency, validToInternal } = record;
+  return { market: { account, region, currency }, validFrom: quote.validFrom, validToInternal, lines };
 }

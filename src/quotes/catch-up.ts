@@ -3,33 +3,37 @@ import type { BookedActivation, StoredBook } from './price-books.ts';
 import { type QuoteRecord, type Revised, revise } from './records.ts';
 
 /**
- * The quote with all that its price book has decided and its own record may not show yet: that it is activated, and
- * which lines it has lost. Readers and writers both start from this, so a crash half-way is never seen.
+ * The quote with all that its price book has decided and its own record may not show yet: that it is activated, which
+ * lines it has lost, and that it is cancelled. Readers and writers both start from this, so a crash half-way is never seen.
  */
 export function caughtUp(record: QuoteRecord, book: StoredBook): Revised {
   let quote: Revised = { record, entries: [] };
   const booking = book.bookingOf(record.id);
-  if (!booking || record.status === 'closed_expired') return quote;
+  if (!booking) return quote;
+  const { activation, cancelledBy, exhaustedBy } = booking;
 
   if (record.status === 'approved') {
-    const changes = { status: 'closed_sales_started', bookedThrough: booking.activation.number } as const;
-    quote = revise(quote, {
-      action: 'activate',
-      deed: booking.activation,
-      changes,
-      reason: booking.activation.comment,
-    });
+    const changes = { status: 'closed_sales_started', bookedThrough: activation.number } as const;
+    quote = revise(quote, { action: 'activate', deed: activation, changes, reason: activation.comment });
   }
-  for (const { by, products } of lossesAfter(quote.record.bookedThrough, booking)) {
+  const losses = record.status === 'closed_expired' ? [] : lossesAfter(quote.record.bookedThrough, booking);
+  for (const { by, products } of losses) {
+    if (cancelledBy && cancelledBy.number < by.number) break;
     const reason = `The quote ${by.quote} took over ${products.join(', ')}.`;
     quote = revise(quote, { action: 'supersede', deed: by, changes: { bookedThrough: by.number }, reason });
-    if (by === booking.exhaustedBy) {
-      const changes = { status: 'closed_expired' } as const;
+    if (by === exhaustedBy) {
+      const changes = { status: 'closed_expired', closedReason: 'superseded' } as const;
       quote = revise(quote, { action: 'expire', deed: by, changes, reason: 'No active line is left.' });
     }
   }
+  if (cancelledBy && record.closedReason !== 'cancelled') {
+    const changes = { ...CANCELLED, bookedThrough: cancelledBy.number };
+    quote = revise(quote, { action: 'cancel', deed: cancelledBy, changes, reason: cancelledBy.comment });
+  }
   return quote;
 }
+
+export const CANCELLED = { status: 'closed_expired', closedReason: 'cancelled' } as const;
 
 function lossesAfter(
   number: number,

@@ -1,5 +1,5 @@
 import type { Held } from '../platform/storage/indexed-records.ts';
-import { settleAttempt } from './activation.ts';
+import { settleAttempt } from './booking.ts';
 import { caughtUp } from './catch-up.ts';
 import type { StoredBook } from './price-books.ts';
 import { type QuoteRecord, revise, type Step } from './records.ts';

@@ -9,7 +9,7 @@ import { keyOf } from '../platform/storage/keys.ts';
 import { isOverdue } from '../rules/index.ts';
 import { activeLinesOf, caughtUp } from './catch-up.ts';
 import { changeQuote } from './change-quote.ts';
-import { EXPIRING } from './quote-store.ts';
+import { EXPIRING } from './lists.ts';
 import { type QuoteRecord, quoteSummarySchema, summaryOf } from './records.ts';
 import type { QuoteServices } from './services.ts';
 import { failureSchema } from './sweep-store.ts';
@@ -35,7 +35,7 @@ export function expireIfDue(
       return {
         action: 'expire',
         deed: { by, via, at: services.clock.now().toISOString() },
-        changes: { status: 'closed_expired' },
+        changes: { status: 'closed_expired', closedReason: 'expired' },
         reason: `Its last valid day was ${quote.validToInternal}.`,
       };
     });

@@ -1,5 +1,5 @@
 import { Problem } from '../platform/http/problem.ts';
-import { allowedMoves, isRepeat, type Move, refusalOf } from '../rules/index.ts';
+import { allowedMoves, isRepeat, type Mandate, type Move, refusalOf } from '../rules/index.ts';
 import type { QuoteRecord } from './records.ts';
 import type { QuoteRequest } from './services.ts';
 
@@ -8,8 +8,14 @@ export function etagOf({ revision }: Pick<QuoteRecord, 'revision'>): string {
 }
 
 /** Throws unless the caller may make the move now, on the revision that they have seen. */
-export function assertAllowed(move: Move, quote: QuoteRecord, { actor, ifMatch }: QuoteRequest, today: string): void {
-  const refusal = refusalOf(move, quote, actor.by, today);
+export function assertAllowed(
+  move: Move,
+  quote: QuoteRecord,
+  { caller, ifMatch }: QuoteRequest,
+  today: string,
+  mandate?: Mandate,
+): void {
+  const refusal = refusalOf(move, quote, caller.actor.by, today, mandate);
   if (refusal) {
     const status = refusal.code === 'NOT_AN_APPROVER' || refusal.code === 'SELF_APPROVAL' ? 403 : 409;
     const members = { quoteStatus: quote.status, allowedMoves: allowedMoves(quote, today) };
@@ -29,15 +35,16 @@ export function assertAllowed(move: Move, quote: QuoteRecord, { actor, ifMatch }
 export function isMadeAlready(
   move: Move,
   quote: QuoteRecord,
-  { actor, ifMatch }: QuoteRequest,
+  { caller, ifMatch }: QuoteRequest,
   today: string,
+  mandate?: Mandate,
 ): boolean {
-  if (!isRepeat(move, quote, actor.by, today)) return false;
+  if (!isRepeat(move, quote, caller.actor.by, today, mandate)) return false;
   assertSeen(ifMatch, quote.revision, quote.revision - 1);
   return true;
 }
 
-function assertSeen(ifMatch: string | null, ...revisions: number[]): void {
+export function assertSeen(ifMatch: string | null, ...revisions: number[]): void {
   // A proxy that compresses may mark an ETag as weak, and some clients drop its quotes.
   const seen = ifMatch?.split(',').map((tag) => tag.trim().replace(/^W\/|"/g, ''));
   if (!seen || seen.some((tag) => tag === '*' || revisions.map(String).includes(tag))) return;

@@ -1,7 +1,14 @@
 import pMap from 'p-map';
 import type { ConfigReader } from '../config/config.ts';
 import * as master from '../master-data/tables.ts';
-import { type Catalogue, type CrmRecord, catalogueOf, type MasterData, type Quote } from '../rules/index.ts';
+import {
+  type Catalogue,
+  type CrmRecord,
+  catalogueOf,
+  type MasterData,
+  type PricingSetting,
+  type Quote,
+} from '../rules/index.ts';
 import * as tables from './tables.ts';
 
 const AT_ONCE = 16;
@@ -46,8 +53,14 @@ async function priceData(
   config: ConfigReader,
   { lines, region, currency }: Quote,
 ): Promise<Pick<MasterData, 'pricingSettings' | 'priceBrackets'>> {
-  const terms = lines.map(({ product }) => tables.pricingTerm(product, region, currency));
-  const pricingSettings = (await readEach(terms, (term) => config.rowsWithTerm(tables.pricingSettings, term))).flat();
+  const settingsOf = (product: string): Promise<readonly PricingSetting[]> =>
+    config.rowsWithTerm(tables.pricingSettings, tables.pricingTerm(product, region, currency), `${product} `);
+  const pricingSettings = (
+    await readEach(
+      lines.map(({ product }) => product),
+      settingsOf,
+    )
+  ).flat();
   const settingIds = pricingSettings.map(({ id }) => id);
   const priceBrackets = (await readEach(settingIds, (id) => config.rows(tables.priceBrackets, id))).flat();
   return { pricingSettings, priceBrackets };

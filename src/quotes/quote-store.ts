@@ -1,64 +1,29 @@
 import { randomUUID } from 'node:crypto';
+import type { Config } from '../config/config.ts';
 import { type Page, type PageQuery, type Positioned, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
-import type { Read, RecordFormat } from '../platform/storage/formats.ts';
-import { type Held, IndexedRecords, type Place } from '../platform/storage/indexed-records.ts';
+import { ifUnreadable, type Read } from '../platform/storage/formats.ts';
+import { type Held, IndexedRecords } from '../platform/storage/indexed-records.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
 import { save } from '../platform/storage/table.ts';
-import { awaitedApprovers, canExpire, sameText } from '../rules/index.ts';
-import {
-  type HistoryEntry,
-  historyEntrySchema,
-  type QuoteContent,
-  type QuoteRecord,
-  quoteContentSchema,
-  quoteRecordSchema,
-  type Revised,
-} from './records.ts';
+import { descriptionOf } from './description.ts';
+import { presentEvaluation } from './evaluating.ts';
+import { contentFormat, historyFormat, recordFormat, toldByHistory } from './formats.ts';
+import { placesOf } from './lists.ts';
+import type { HistoryEntry, QuoteContent, QuoteRecord, Revised } from './records.ts';
 
-const recordFormat: RecordFormat<QuoteRecord> = { name: 'quote', version: 1, schema: quoteRecordSchema };
-const contentFormat: RecordFormat<QuoteContent> = { name: 'quote content', version: 1, schema: quoteContentSchema };
-const historyFormat: RecordFormat<HistoryEntry[]> = {
-  name: 'quote history',
-  version: 1,
-  schema: historyEntrySchema.array(),
-};
 const HISTORY = keyOf('history');
-
-/** Sorted by last valid day. */
-export const EXPIRING: string = keyOf('expiring');
-export const UNFINISHED_ACTIVATIONS: string = keyOf('activating');
-
-/** Sorted by status. */
-export function listOfAccount(account: string | undefined): string {
-  return account === undefined ? keyOf('all') : keyOf('account', account);
-}
-
-/** Sorted by time of submission. */
-export function inboxOf(approver: string): string {
-  return keyOf('approver', approver.toLowerCase());
-}
-
-function placesOf(quote: QuoteRecord): Place[] {
-  const { submission, status } = quote;
-  return [
-    { list: listOfAccount(undefined), order: keyOf(status) },
-    { list: listOfAccount(quote.account), order: keyOf(status) },
-    ...awaitedApprovers(quote)
-      .filter((approver) => !sameText(approver, submission?.by ?? null))
-      .map((approver) => ({ list: inboxOf(approver), order: keyOf(submission?.at ?? '') })),
-    ...(canExpire(status) ? [{ list: EXPIRING, order: keyOf(quote.validToInternal) }] : []),
-    ...(quote.activationAttempt ? [{ list: UNFINISHED_ACTIVATIONS }] : []),
-  ];
-}
 
 /** A quote is a small row with its history beside it, and a blob for what can be large. */
 export class QuoteStore {
   readonly records: IndexedRecords<QuoteRecord>;
 
-  constructor(private readonly storage: StorageAccount) {
-    this.records = new IndexedRecords(storage, 'quotes', recordFormat, placesOf);
+  constructor(
+    private readonly storage: StorageAccount,
+    private readonly config: Config,
+  ) {
+    this.records = new IndexedRecords(storage, 'quotes', recordFormat, placesOf, (record) => this.completed(record));
   }
 
   async existing(id: string): Promise<Held<QuoteRecord>> {
@@ -90,7 +55,6 @@ export class QuoteStore {
 
   /** Oldest first. */
   async history(id: string, { cursor = '', limit }: PageQuery): Promise<Page<HistoryEntry>> {
-    await this.existing(id);
     // A row holds the entries of one write, and has the key of the last of them.
     const rows = this.records.table.survey(historyFormat, keyOf(id), { prefix: HISTORY, after: cursor });
     async function* entries(): AsyncIterable<Positioned<HistoryEntry>> {
@@ -102,6 +66,23 @@ export class QuoteStore {
       }
     }
     return takePage(entries(), limit);
+  }
+
+  private async completed(record: QuoteRecord): Promise<QuoteRecord> {
+    if (!record.isIncomplete) return record;
+    const described = async (): Promise<Partial<QuoteRecord>> => {
+      const content = await this.contentOf(record);
+      const current = record.submission ? content : { ...content, evaluation: null };
+      return descriptionOf(content.quote, await presentEvaluation(this.config, current));
+    };
+    const [history, description] = await Promise.all([
+      this.history(record.id, { limit: Number.POSITIVE_INFINITY }),
+      // Damage elsewhere must not keep a quote from being listed or expiring.
+      described().catch((error: unknown) => {
+        if (!ifUnreadable(error).isDamaged) throw error;
+      }),
+    ]);
+    return { ...record, ...toldByHistory(record, history.items), ...description, isIncomplete: false };
   }
 }
 

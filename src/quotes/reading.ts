@@ -1,27 +1,23 @@
 import * as z from 'zod';
-import type { Config } from '../config/config.ts';
-import { mapPage, type Page, type PageQuery, takePage } from '../platform/http/paging.ts';
 import { Reply } from '../platform/http/route.ts';
-import { keyOf } from '../platform/storage/keys.ts';
+import type { Clock } from '../platform/time/clock.ts';
 import {
   allowedMoves,
   awaitedApprovers,
-  type Evaluation,
   evaluationSchema,
   isOverdue,
-  type Quote,
-  type QuoteStatus,
   quoteSchema,
+  type Viewpoint,
   withLastQuotedPrices,
-  withPresentSapAccounts,
 } from '../rules/index.ts';
+import { canCancel } from './cancellation.ts';
 import { activeLinesOf, caughtUp } from './catch-up.ts';
+import { presentEvaluation } from './evaluating.ts';
 import { etagOf } from './guards.ts';
-import { catalogueForQuote } from './master-data.ts';
-import { inboxOf, listOfAccount } from './quote-store.ts';
-import { type QuoteRecord, type QuoteSummary, quoteSummarySchema, summaryOf } from './records.ts';
+import { awaitedDeputies } from './mandates.ts';
+import type { StoredBook } from './price-books.ts';
+import { type QuoteRecord, quoteSummarySchema, summaryOf } from './records.ts';
 import type { QuoteServices } from './services.ts';
-import { evaluateAtTodaysPrices } from './validate.ts';
 
 export const quoteViewSchema = z
   .object({
@@ -29,7 +25,9 @@ export const quoteViewSchema = z
     ...quoteSchema.shape,
     overdue: z.boolean().describe('Its last day has passed, and the next sweep will expire it.'),
     allowedMoves: z.array(z.string()),
+    canCancel: z.boolean(),
     awaitedApprovers: z.array(z.string()),
+    awaitedDeputies: z.array(z.string()).describe('Who can approve in their place today.'),
     lines: z.array(quoteSchema.shape.lines.unwrap().element.extend({ active: z.boolean() })),
     evaluation: evaluationSchema,
   })
@@ -42,50 +40,35 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
   const { quotes, priceBooks, config, clock } = services;
   const { quote, evaluation: submitted } = await quotes.contentOf(stored);
   const [evaluation, book] = await Promise.all([
-    presentEvaluation(config, quote, stored.submission && submitted),
+    presentEvaluation(config, { quote, evaluation: stored.submission && submitted }, [
+      ...stored.authors,
+      ...stored.intermediaries,
+    ]),
     priceBooks.read(stored),
   ]);
   const { record } = caughtUp(stored, book);
   const today = clock.today();
-  const frozen = record.status === 'closed_sales_started' ? book.bookingOf(record.id)?.activation : undefined;
+  const viewpoint = book.bookingOf(record.id)?.activation ?? viewpointOf(record, book, clock);
   const active = activeLinesOf(record, book);
   const jsonBody = {
     ...summaryOf(record),
     overdue: isOverdue(record, today),
     allowedMoves: allowedMoves(record, today),
+    canCancel: await canCancel(services, record),
+    awaitedDeputies: await awaitedDeputies(services, record),
     awaitedApprovers: awaitedApprovers(record),
+    annualValue: evaluation.annualValue,
     ...quote,
     lines: quote.lines.map((line, index) => ({ ...line, active: active[index] ?? false })),
-    evaluation: withLastQuotedPrices(evaluation, quote, book, frozen ?? { businessDate: today, quote: record.id }),
+    evaluation: withLastQuotedPrices(evaluation, quote, book, viewpoint),
   };
   return new Reply({ status, headers: { ETag: etagOf(record) }, jsonBody });
 }
 
-async function presentEvaluation(config: Config, quote: Quote, submitted: Evaluation | null): Promise<Evaluation> {
-  if (!submitted) return evaluateAtTodaysPrices(config, quote);
-  if (submitted.canSendToSap) return submitted;
-  return withPresentSapAccounts(submitted, quote, await catalogueForQuote(await config.reader(), quote));
-}
-
-export async function listQuotes(
-  { quotes }: QuoteServices,
-  { account, status, cursor, limit }: PageQuery & { account?: string; status?: QuoteStatus },
-): Promise<Page<QuoteSummary>> {
-  const range = { prefix: status && keyOf(status), after: cursor, expected: limit + 1 };
-  return mapPage(await takePage(quotes.records.find(listOfAccount(account), range), limit), summaryOf);
-}
-
-/** What the approver can approve now, the longest waiting first. */
-export async function listApprovals(
-  { quotes, clock }: QuoteServices,
-  approver: string,
-  { cursor, limit }: PageQuery,
-): Promise<Page<QuoteSummary>> {
-  const today = clock.today();
-  const waiting = quotes.records.find(
-    inboxOf(approver),
-    { after: cursor },
-    { record: (quote) => !isOverdue(quote, today) },
-  );
-  return mapPage(await takePage(waiting, limit), summaryOf);
+/** A quote that closed without being activated looks at the book as it stood then. */
+function viewpointOf({ id, closedAt }: QuoteRecord, book: StoredBook, clock: Clock): Viewpoint {
+  if (!closedAt) return { businessDate: clock.today(), quote: id };
+  const entries = book.bookings().flatMap(({ activation, cancelledBy }) => [activation, cancelledBy ?? []].flat());
+  const later = entries.filter(({ at }) => at > closedAt).map(({ number }) => number);
+  return { businessDate: clock.wallTime(new Date(closedAt)).date, quote: id, number: Math.min(...later) };
 }

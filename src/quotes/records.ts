@@ -1,6 +1,16 @@
 import * as z from 'zod';
 import { type Deed, deedSchema } from '../platform/http/auth.ts';
-import { evaluationSchema, quoteApprovalSchema, quoteSchema, quoteStatusSchema } from '../rules/index.ts';
+import {
+  closedReasonSchema,
+  decimalText,
+  evaluationSchema,
+  needsReassignment,
+  type QuoteChange,
+  quoteApprovalSchema,
+  quoteChangeSchema,
+  quoteSchema,
+  quoteStatusSchema,
+} from '../rules/index.ts';
 
 const actionSchema = z.enum([
   'create',
@@ -12,7 +22,11 @@ const actionSchema = z.enum([
   'activate',
   'supersede',
   'expire',
+  'cancel',
+  'reassign',
 ]);
+
+const onBehalfOf = z.string().nullable().default(null).describe('The approver whose deputy this was.');
 
 export const historyEntrySchema = deedSchema.extend({
   revision: z.int(),
@@ -20,6 +34,8 @@ export const historyEntrySchema = deedSchema.extend({
   from: quoteStatusSchema.nullable(),
   to: quoteStatusSchema,
   reason: z.string().nullable(),
+  onBehalfOf,
+  changes: z.array(quoteChangeSchema).default([]).describe('What an edit or a reassignment changed.'),
 });
 
 export const quoteSummarySchema = z
@@ -33,17 +49,35 @@ export const quoteSummarySchema = z
     validToInternal: z.string(),
     lastAction: actionSchema,
     submission: deedSchema
-      .extend({ ...quoteApprovalSchema.shape, approvals: z.array(deedSchema), rejectedBy: z.string().nullable() })
+      .extend({
+        ...quoteApprovalSchema.shape,
+        approvals: z.array(deedSchema.extend({ onBehalfOf })),
+        rejectedBy: z.string().nullable(),
+      })
       .nullable(),
+    owner: z.string().nullable().describe('At first its creator.'),
+    closedReason: closedReasonSchema.nullable().describe('Why it is `closed_expired`.'),
+    copiedFrom: z.string().nullable(),
+    needsReassignment: z.boolean().describe('It waits for an approver who has written or submitted it.'),
+    accountName: z.string().nullable(),
+    validFrom: z.string().nullable(),
+    products: z.array(z.object({ id: z.string(), name: z.string().nullable(), unit: z.string().nullable() })),
+    annualValue: decimalText.nullable().describe('As of its last save or its submission, like the names.'),
   })
   .meta({ id: 'QuoteSummary' });
 
-export const quoteRecordSchema = quoteSummarySchema.extend({
+export const quoteRecordSchema = quoteSummarySchema.omit({ needsReassignment: true }).extend({
+  /** When it became `closed_expired`. */
+  closedAt: z.string().nullable(),
+  authors: z.array(z.string()),
+  intermediaries: z.array(z.string()),
+  /** Of version 1, and still without what its history and content tell. */
+  isIncomplete: z.boolean(),
   /** The name of the blob with its content. */
   content: z.string(),
-  /** Set from before an activation is booked until all that follows from it is recorded. */
+  /** Set from before an activation or a cancellation is booked until all that follows from it is recorded. */
   activationAttempt: z.string().nullable(),
-  /** The last activation in the price book whose effect on this quote is in its history. */
+  /** The last entry of the price book whose effect on this quote is in its history. */
   bookedThrough: z.int(),
 });
 
@@ -66,16 +100,31 @@ export interface Step {
   deed: Deed;
   changes?: Partial<QuoteRecord>;
   reason?: string | null;
+  onBehalfOf?: string | null;
+  edits?: readonly QuoteChange[];
 }
 
-export function revise({ record, entries }: Revised, { action, deed, changes, reason = null }: Step): Revised {
-  const next = { ...record, ...changes, revision: record.revision + 1, lastAction: action };
+export function revise({ record, entries }: Revised, step: Step): Revised {
+  const { action, deed, changes, reason = null, onBehalfOf = null, edits = [] } = step;
+  const closedAt = record.closedAt ?? (changes?.status === 'closed_expired' ? deed.at : null);
+  const next = { ...record, ...changes, closedAt, revision: record.revision + 1, lastAction: action };
   const from = action === 'create' ? null : record.status;
   const { at, by, via } = deed;
-  const entry = { revision: next.revision, at, by, via, action, from, to: next.status, reason };
+  const entry = {
+    revision: next.revision,
+    at,
+    by,
+    via,
+    action,
+    from,
+    to: next.status,
+    reason,
+    onBehalfOf,
+    changes: [...edits],
+  };
   return { record: next, entries: [...entries, entry] };
 }
 
 export function summaryOf(record: QuoteRecord): QuoteSummary {
-  return quoteSummarySchema.parse(record);
+  return quoteSummarySchema.parse({ ...record, needsReassignment: needsReassignment(record) });
 }

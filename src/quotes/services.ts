@@ -1,5 +1,5 @@
 import type { Config } from '../config/config.ts';
-import type { Actor } from '../platform/http/auth.ts';
+import type { Caller } from '../platform/http/auth.ts';
 import type { Clock } from '../platform/time/clock.ts';
 import type { PriceBooks } from './price-books.ts';
 import type { QuoteStore } from './quote-store.ts';
@@ -14,7 +14,7 @@ export interface QuoteServices {
 /** A request to change one quote. */
 export interface QuoteRequest {
   id: string;
-  actor: Actor;
+  caller: Caller;
   ifMatch: string | null;
   /** For the history. */
   comment?: string | null;

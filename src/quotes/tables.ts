@@ -3,6 +3,8 @@ import { accounts, products } from '../master-data/tables.ts';
 import {
   type Approver,
   approverSchema,
+  type Deputy,
+  deputySchema,
   type EndUse,
   type EndUseCluster,
   endUseClusterSchema,
@@ -60,4 +62,11 @@ export const approvers: ConfigTable<Approver> = defineTable({
   description: 'The sales director of a market cluster in a reporting region.',
   key: ['marketCluster', 'reportingRegion'],
   row: approverSchema,
+});
+
+export const deputies: ConfigTable<Deputy> = defineTable({
+  name: 'deputies',
+  description: "Who approves and rejects in an approver's place, from one day to another. Both days count.",
+  key: ['approver', 'from'],
+  row: deputySchema,
 });

@@ -1,4 +1,5 @@
 export * from './batches/batch.ts';
+export { addDays } from './days.ts';
 export { decimal, PLAIN_NUMBER, plain } from './decimal.ts';
 export * from './deliveries/delivery.ts';
 export * from './deliveries/fields.ts';
@@ -6,7 +7,7 @@ export * from './deliveries/notice.ts';
 export * from './deliveries/relevance.ts';
 export * from './deliveries/routing-data.ts';
 export * from './deliveries/services.ts';
-export { compareText, compositeKey, groupBy } from './grouping.ts';
+export { compareText, compositeKey, groupBy, lazyByName } from './grouping.ts';
 export * from './orders/document.ts';
 export * from './orders/duplicates.ts';
 export type { ElementFault, XmlElement } from './orders/elements.ts';
@@ -26,13 +27,17 @@ export {
   classifyRecord,
   crmRecordSchema,
 } from './quotes/classification.ts';
-export { evaluateQuote, withPresentSapAccounts } from './quotes/evaluate.ts';
+export * from './quotes/deputies.ts';
+export * from './quotes/edits.ts';
+export { evaluateQuote, regionAsPriced, withPresentSapAccounts } from './quotes/evaluate.ts';
 export { type Evaluation, evaluationSchema, type LineEvaluation, quoteApprovalSchema } from './quotes/evaluation.ts';
 export { type Finding, findingSchema } from './quotes/findings.ts';
 export * from './quotes/last-quoted.ts';
 export * from './quotes/lifecycle.ts';
+export * from './quotes/line-identity.ts';
 export * from './quotes/master-data.ts';
 export * from './quotes/price-book.ts';
+export * from './quotes/price-in-force.ts';
 export {
   finalConsigneeOf,
   MOST_LINES,
@@ -63,8 +68,12 @@ export * from './recipes/verification.ts';
 export {
   DECIMAL,
   decimalText,
+  distinctNames,
+  folded,
   identifier,
+  isAmong,
   isoDate,
+  named,
   optionalText,
   positiveDecimal,
   sameText,

@@ -64,6 +64,26 @@ export function sameText(one: string | null, other: string | null): boolean {
   return one !== null && other !== null && one.toLowerCase() === other.toLowerCase();
 }
 
+export function isAmong(name: string | null, names: readonly string[]): boolean {
+  return names.some((each) => sameText(each, name));
+}
+
+/** Each name once, as it is first spelt. */
+export function distinctNames(names: readonly string[]): string[] {
+  return names.filter((name, at) => !isAmong(name, names.slice(0, at)));
+}
+
+/** A typed name, such as a region or an end use, as it is matched: without case or spacing. */
+export function folded(name: string): string {
+  return name.replace(/\s+/g, '').toLowerCase();
+}
+
+/** The rows that have the name. If some spell it exactly so, only those. */
+export function named<Row>(rows: readonly Row[], nameOf: (row: Row) => string, name: string): Row[] {
+  const exact = rows.filter((row) => nameOf(row) === name);
+  return exact.length > 0 ? exact : rows.filter((row) => folded(nameOf(row)) === folded(name));
+}
+
 /** For comparing with other dates only: from a leap day it is a 29 February that may not exist. */
 export function yearsBefore(date: string, years: number): string {
   return String(Number(date.slice(0, 4)) - years).padStart(4, '0') + date.slice(4);

@@ -17,9 +17,9 @@ const FEW = { concurrency: 4 };
 
 // The tests of a release share one store, and each goes on from where the last left it.
 describe.each(releaseNames())('after release %s', (name) => {
-  let app, peers, release, fillQueues, stop, quotes, messages, left;
+  let app, storage, peers, release, fillQueues, stop, quotes, messages, left;
   beforeAll(async () => {
-    ({ app, peers, release, fillQueues, stop } = await startOnRelease(name));
+    ({ app, storage, peers, release, fillQueues, stop } = await startOnRelease(name));
     [quotes, messages, left] = [quotesOf(app), messagesOf(app), release.contents.messages];
   });
   afterAll(() => stop?.());
@@ -57,6 +57,32 @@ describe.each(releaseNames())('after release %s', (name) => {
     const covers = ({ path, field }, loss) => [' ', '.'].some((end) => loss.startsWith(`${path} ${field}${end}`));
     expect(losses.filter((loss) => !corrections.some((each) => covers(each, loss)))).toEqual([]);
     expect(corrections.filter((each) => !each.why || !losses.some((loss) => covers(each, loss)))).toEqual([]);
+  });
+
+  test('stored quotes have owners, closing reasons and prices in force, before and after they are written again', async () => {
+    const found = async (query) => (await app.all(`/api/quotes?${query}&limit=3`)).map(({ id }) => id).sort();
+    const pricesOn = async (date) =>
+      (await app.all(`/api/prices?account=renewed&date=${date}`)).map(({ quote, unit, until }) => [quote, unit, until]);
+    for (const _ of ['before', 'after']) {
+      expect(await found('owner=rep@example.com')).toEqual(['on-behalf']);
+      expect(await found('product=P3')).toEqual(['half-approved', 'partly-superseded']);
+      expect(await found('q=renew')).toEqual(['renewal', 'renewed']);
+      expect(
+        (await app.all('/api/quotes?status=closed_expired')).map(({ id, owner, closedReason }) => [
+          id,
+          owner,
+          closedReason,
+        ]),
+      ).toEqual([
+        ['expired', 'sales@example.com', 'expired'],
+        ['renewed', 'sales@example.com', 'superseded'],
+        ['superseded', 'sales@example.com', 'superseded'],
+      ]);
+      expect(await pricesOn('2027-06-30')).toEqual([['renewed', 'kg', '2027-06-30']]);
+      expect(await pricesOn('2027-07-01')).toEqual([['renewal', 'kg', '2027-12-31']]);
+      await app.runTimer('upgradeQuotes');
+    }
+    expect((await storage.requestsDuring(() => found('owner=rep@example.com'))).length).toBe(3);
   });
 
   test('a batch is not sent again while its unanswered post may still land', async () => {

@@ -74,6 +74,8 @@ const SET_UP = {
   rejectQuote: submitted,
   recallQuote: async (id) => ({ id: (await submitted(id)).id }),
   activateQuote: (id) => quotes.approved(id, QUOTE).then(() => ({ id })),
+  cancelQuote: (id) => quotes.create(id, QUOTE),
+  copyQuote: (id) => quotes.create(id, QUOTE),
   replayMessage: () => messages.outcomeOf(event('Unheard', '80000001')),
   discardMessage: async () => messages.until(await messages.post(event('Created', '89999999')), 'retrying'),
   verifyRecipeLoad: () => conversion,

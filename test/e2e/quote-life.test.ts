@@ -93,6 +93,34 @@ describe('saving', () => {
     expect(body.lines.map(({ finalConsignee }) => finalConsignee)).toEqual(['A2', 'A3']);
   });
 
+  test('lines without ids keep their final consignee when they change places', async () => {
+    const [p1, p2, large] = [{}, { product: 'P2' }, { annualVolume: '9000' }];
+    const consigned = [
+      { ...p1, finalConsignee: 'A2' },
+      { ...p2, finalConsignee: 'A3' },
+      { ...large, finalConsignee: 'A1' },
+    ];
+    const { lines } = await quotes.create('reordered', quoteOf(...consigned));
+    const { body } = await quotes.edit('reordered', quoteOf({ ...large, price: '11' }, p1, p2));
+    expect(body.lines.map(({ id, finalConsignee }) => [id, finalConsignee])).toEqual([
+      [lines[2].id, 'A1'],
+      [lines[0].id, 'A2'],
+      [lines[1].id, 'A3'],
+    ]);
+  });
+
+  test('history shows what an edit changed', async () => {
+    await quotes.create('edited', quoteOf({ id: 'L1', price: '11' }, { id: 'L2', product: 'P2' }));
+    await quotes.edit('edited', until('2027-06-30', quoteOf({ id: 'L1', price: '10.5' }, { id: 'L3', product: 'P3' })));
+    expect((await quotes.history('edited'))[1].changes.map(Object.values)).toEqual([
+      [null, null, 'validToInternal', '2027-12-31', '2027-06-30'],
+      [null, null, 'validToExternal', '2027-12-31', '2027-06-30'],
+      ['L1', 'P1', 'price', '11', '10.5'],
+      ['L3', 'P3', 'line', null, 'P3, 2000 a year at the reference price'],
+      ['L2', 'P2', 'line', 'P2, 2000 a year at the reference price', null],
+    ]);
+  });
+
   test('two lines cannot share an id', async () => {
     const answer = await app.put('/api/quotes/twins', quoteOf({ id: 'L' }, { id: 'L', product: 'P2' }));
     expect(answer).toMatchObject({ status: 400, body: { errors: [{ path: 'lines[1].id' }] } });
@@ -147,19 +175,12 @@ describe('approval', () => {
     expect((await quotes.get('together')).status).toBe('approved');
   });
 
-  test('the submitter never approves, in any case or through a CRM; nor does anyone who is not named', async () => {
-    await submitted('self', PM1);
-    const throughCrm = app
-      .as('crm')
-      .post('/api/quotes/self/approve', undefined, { 'x-acting-user': PM1.toUpperCase() });
-    for (const answer of [await quotes.act('self', 'approve', PM1), await throughCrm]) {
-      expect(answer).toMatchObject({ status: 403, body: { code: 'SELF_APPROVAL' } });
-    }
+  test('nobody who is not named approves or rejects', async () => {
+    await submitted('self');
     for (const move of ['approve', 'reject']) {
       const answer = await quotes.act('self', move, 'coatings@example.com', { comment: 'x' });
       expect(answer).toMatchObject({ status: 403, body: { code: 'NOT_AN_APPROVER' } });
     }
-    expect(await inbox(PM1)).not.toContain('self');
   });
 
   test('lines changed after approval need approval again; a resend of the same lines does not', async () => {
@@ -258,14 +279,18 @@ describe('last quoted price', () => {
     expect(asked.orderVolumes.map(({ lastQuotedPrice }) => lastQuotedPrice)).toEqual(['11', '13', null, '12', null]);
   });
 
-  test('it is frozen while sales run, and live again after', async () => {
+  test('it is frozen at activation, and never shows a successor', async () => {
     const account = await newAccount();
     await quotes.activated('before', quoteFor(account, { price: '11' }));
     await quotes.activated('frozen', quoteFor(account, { price: '12' }, { product: 'P2' }));
     await quotes.activated('after', quoteFor(account, { price: '13' }));
     expect(lastQuoted((await quotes.get('frozen')).evaluation)).toEqual(['11', null]);
     await quotes.activated('last', quoteFor(account, { product: 'P2', price: '14' }));
-    expect(lastQuoted((await quotes.get('frozen')).evaluation)).toEqual(['13', '14']);
+    expect(lastQuoted((await quotes.get('frozen')).evaluation)).toEqual(['11', null]);
+    await quotes.create('dropped', quoteFor(account, {}));
+    await quotes.act('dropped', 'cancel', undefined, { comment: 'Lost' });
+    await quotes.activated('later', quoteFor(account, { price: '15' }));
+    expect(lastQuoted((await quotes.get('dropped')).evaluation)).toEqual(['13']);
   });
 
   test('with a history and a warm cache, validating takes at most 2 storage requests', async () => {

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from 'vitest';
 import { evaluationSchema, findingSchema } from '../../src/rules/index.ts';
-import { FORTY, line, priced, quote, quoteOf } from '../support/company.ts';
+import { account, FORTY, line, priced, quote, quoteOf } from '../support/company.ts';
 import { quotingApp } from '../support/quoting-app.ts';
 
 const { storage, app } = await quotingApp();
@@ -31,6 +31,13 @@ describe('findings', () => {
       ['validToInternal', 'validToExternal'],
       quote({ ...oneDay, validFrom: '2027-06-02' }),
       quote(oneDay),
+    ],
+    ['END_USE_UNKNOWN', ['0.endUse'], quoteOf({ price: '5', endUse: 'Piants' }), quoteOf({ price: '5' })],
+    [
+      'PAYMENT_TERM_RATIONALE_REQUIRED',
+      ['0.paymentTermRationale'],
+      quoteOf({ deviatedPaymentTerm: 'Net 90' }),
+      quoteOf({ deviatedPaymentTerm: 'Net 90', paymentTermRationale: 'Competition' }),
     ],
     ['NO_LINES', ['lines'], quoteOf(), quoteOf({})],
     ['UNKNOWN_ACCOUNT', ['account'], quote({ account: 'a1' }), quote({ account: 'A1' })],
@@ -162,11 +169,11 @@ describe('findings', () => {
 
   test.each(cases)('%s at %j, and not on the other side of the line', async (code, places, faulty, sound) => {
     const { findings, canSubmit, canSendToSap } = await validate(faulty);
-    const isWarning = code === 'CONSIGNEE_NOT_IN_SAP';
+    const isWarning = ['CONSIGNEE_NOT_IN_SAP', 'END_USE_UNKNOWN'].includes(code);
     expect(findings.map((each) => [each.code, each.severity, [each.line ?? [], each.field].flat().join('.')])).toEqual(
       places.map((place) => [code, isWarning ? 'warning' : 'error', place]),
     );
-    expect({ canSubmit, canSendToSap }).toEqual({ canSubmit: isWarning, canSendToSap: false });
+    expect({ canSubmit, canSendToSap }).toEqual({ canSubmit: isWarning, canSendToSap: code === 'END_USE_UNKNOWN' });
     expect(await validate(sound)).toMatchObject({ findings: [], canSubmit: true, canSendToSap: true });
   });
 
@@ -251,7 +258,7 @@ describe('market clusters', () => {
     ['A2', 'Tyres', 'Coatings', 'Coatings'],
   ])('%s with the end use %s is in %s, and its sales order in %s', async (account, endUse, cluster, orderCluster) => {
     expect(await firstLine({ ...quoteOf({ endUse }), account })).toMatchObject({ marketCluster: cluster });
-    const records = ['realized-sale', 'sales-order'].map((kind) => ({ kind, account, product: 'P1', endUse }));
+    const records = ['opportunity', 'sales-order'].map((kind) => ({ kind, account, product: 'P1', endUse }));
     const { body } = await app.post('/api/classifications', { records });
     expect(body.items.map(({ marketCluster }) => marketCluster)).toEqual([cluster, orderCluster]);
   });
@@ -268,6 +275,19 @@ describe('market clusters', () => {
     expect(refused).toMatchObject({ status: 422, body: { code: 'TOO_MANY_RECORDS' } });
   });
 
+  test("a realized sale's own end use wins over the table's, and an opportunity's does not", async () => {
+    const records = ['realized-sale', 'opportunity'].map((kind) => ({
+      kind,
+      account: 'A2',
+      product: 'P1',
+      endUse: 'Tyres',
+    }));
+    expect((await app.post('/api/classifications', records)).body.items).toMatchObject([
+      { endUse: 'Tyres', marketSegment: null, marketCluster: 'Mobility' },
+      { endUse: 'Paints', marketSegment: 'Building', marketCluster: 'Coatings' },
+    ]);
+  });
+
   test('a record says when its account or product is unknown', async () => {
     const { body } = await app.post('/api/classifications', [{ kind: 'realized-sale', account: 'X', product: 'Y' }]);
     expect(body.items[0].findings.map(({ code }) => code)).toEqual(['UNKNOWN_ACCOUNT', 'UNKNOWN_PRODUCT']);
@@ -278,6 +298,33 @@ describe('approval', () => {
   const NONE = { level: 'none', approvers: [] };
   const MANAGER = { level: 'product_manager', approvers: ['pm1@example.com'] };
   const director = (name) => ({ level: 'sales_director', approvers: [`${name}@example.com`] });
+
+  test('end uses, team clusters and regions are matched without case and spacing', async () => {
+    await app.configure({
+      accounts: [
+        account('TYPED', { reportingRegion: 'e u' }),
+        account('PARTNER', { teamCluster: 'channel  PARTNERS' }),
+      ],
+    });
+    const typed = { ...quoteOf({ price: '5', endUse: 'PAINTS' }), account: 'TYPED', region: 'emea' };
+    expect(await validate(typed)).toMatchObject({ findings: [], approval: director('coatings') });
+    expect((await firstLine(quote({ account: 'PARTNER' }))).marketCluster).toBe('Channel Partners & Digital Sales');
+  });
+
+  test.each([
+    [[{ price: '5', endUse: 'Piants' }], ['END_USE_UNKNOWN']],
+    [[{ price: '9.5', endUse: 'Piants' }], []],
+    [
+      [
+        { price: '5', endUse: 'Piants' },
+        { product: 'P2', price: '5' },
+      ],
+      [],
+    ],
+  ])('an unknown end use is a warning only where it lowers the approver: %j', async (lines, codes) => {
+    const { findings, canSubmit } = await validate(quoteOf(...lines));
+    expect([findings.map(({ code }) => code), canSubmit]).toEqual([codes, true]);
+  });
 
   test.each([
     [{ price: '10.50' }, '-5', NONE],
@@ -311,7 +358,7 @@ describe('approval', () => {
 
   test('the product manager stands in where the cluster is not identified', async () => {
     const evaluation = await validate(quoteOf({ price: '5', endUse: 'Unmapped', deviatedIncoterm: 'DAP' }));
-    expect(evaluation).toMatchObject({ findings: [], approval: MANAGER });
+    expect(evaluation).toMatchObject({ findings: [{ code: 'END_USE_UNKNOWN' }], approval: MANAGER });
   });
 
   test('each product manager is named once', async () => {

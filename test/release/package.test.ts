@@ -33,7 +33,7 @@ console.log(plain(decimal('0.1').plus('0.2')), quote === undefined);
 `;
 
 const CLIENT_CODE = `
-import { ApiError, type Body, Client } from 'quote-to-ship/client';
+import { ApiError, type Body, Client, having } from 'quote-to-ship/client';
 
 const url = APP_URL;
 const clientOf = (user: string) =>
@@ -46,7 +46,7 @@ const draft = await sales.send('PUT /api/quotes/{id}', { params, body });
 const submitted = await sales.call('POST /api/quotes/{id}/submit', { params, headers: { 'If-Match': draft.etag } });
 const early = await sales.call('POST /api/quotes/{id}/activate', { params }).catch((error: unknown) => error);
 for (const approver of submitted.awaitedApprovers) await clientOf(approver).call('POST /api/quotes/{id}/approve', { params });
-const active = await sales.call('POST /api/quotes/{id}/activate', { params });
+const active = having(await sales.call('POST /api/quotes/{id}/activate', { params }), 'status');
 const { items } = await sales.list('GET /api/quotes/{id}/history', { params });
 
 // An answer's amounts are text, and its fields with defaults are there.

@@ -72,8 +72,12 @@ export async function startApp({ storage, samples = false, env, ...options } = {
   if (!url) throw new Error(`The app did not start:\n${run.output()}`);
 
   const tokens = new Map();
-  function token(user, roles) {
-    const query = new URLSearchParams({ user, ...(roles && { roles: roles.join(',') }) }).toString();
+  function token(user, roles, holder) {
+    const query = new URLSearchParams({
+      user,
+      ...(roles && { roles: roles.join(',') }),
+      ...(holder && { holder }),
+    }).toString();
     if (!tokens.has(query))
       tokens.set(
         query,
@@ -95,9 +99,9 @@ export async function startApp({ storage, samples = false, env, ...options } = {
     return { status: response.status, headers: response.headers, bytes, text, body: isJson && JSON.parse(text) };
   }
 
-  function as(user, roles) {
+  function as(user, roles, holder) {
     const verb = (method) => async (path, body, headers) =>
-      send(method, path, body, { authorization: `Bearer ${await token(user, roles)}`, ...headers });
+      send(method, path, body, { authorization: `Bearer ${await token(user, roles, holder)}`, ...headers });
     const get = (path, headers) => verb('GET')(path, undefined, headers);
     return {
       get,

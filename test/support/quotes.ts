@@ -37,3 +37,4 @@ export function quotesOf(app) {
 export const quoteFor = (account, ...lines) => ({ ...quoteOf(...lines), account });
 export const until = (day, body) => ({ ...body, validToInternal: day, validToExternal: day });
 export const lastQuoted = ({ lines }) => lines.map(({ lastQuotedPrice }) => lastQuotedPrice);
+export const running = (validFrom, day, body) => ({ ...until(day, body), validFrom });

@@ -12,6 +12,8 @@ afterAll(() => otherApp.stop());
 
 const listed = async (account) =>
   Object.fromEntries((await app.all(`/api/quotes?account=${account}`)).map(({ id, status }) => [id, status]));
+const priceGivers = async (account) =>
+  (await otherApp.all(`/api/prices?account=${account}&date=2027-06-01`)).map(({ quote }) => quote).sort();
 const isBooking = ({ isWrite, url }) => isWrite && url.endsWith('/priceBooks');
 
 test('twenty activations for one combination at once, on two instances, leave one active line', async () => {
@@ -67,6 +69,9 @@ test.each([
     const answer = await quotes.act(ids[2], 'activate');
     const between = await otherInstance.states(...ids);
     storage.fault = undefined;
+    expect(await priceGivers(account)).toEqual(
+      between[2] === BEFORE[2] ? [ids[1], ids[1], ids[0]] : [ids[1], ids[2], ids[2]].sort(),
+    );
     expect(answer.status === 200 ? [AFTER] : [BEFORE, AFTER]).toContainEqual(between);
     outcomes.add(`${answer.status} ${between[2]}`);
 
@@ -85,6 +90,49 @@ test.each([
   expect([...outcomes]).toEqual(['503 approved --', '503 closed_sales_started ++', '200 closed_sales_started ++']);
   expect((await quotes.sweep()).activationsSettled).toBe(0);
 });
+
+test.each([
+  ['refuse', 'retry'],
+  ['refuse', 'sweep'],
+  ['lose-answer', 'retry'],
+  ['lose-answer', 'sweep'],
+])(
+  'with each write of a cancellation in turn failing (%s), status and price agree, and a %s ends right',
+  async (kind, remedy) => {
+    const outcomes = new Set();
+    let failing = 0;
+    let writes;
+    do {
+      failing += 1;
+      const id = await newAccount();
+      await quotes.activated(id, quoteFor(id, {}));
+      const cancel = (instance) => instance.act(id, 'cancel', undefined, { comment: 'Lost' });
+      const seen = async () => [await otherInstance.state(id), await priceGivers(id)];
+      const [RUNNING, ENDED] = [
+        ['closed_sales_started +', [id]],
+        ['closed_expired -', []],
+      ];
+
+      writes = 0;
+      storage.fault = ({ isWrite }) =>
+        !isWrite || ++writes < failing ? undefined : writes === failing ? kind : 'refuse';
+      const answer = await cancel(quotes);
+      const between = await seen();
+      storage.fault = undefined;
+      expect(answer.status === 200 ? [ENDED] : [RUNNING, ENDED]).toContainEqual(between);
+      outcomes.add(`${answer.status} ${between[0]}`);
+
+      if (remedy === 'retry') expect((await cancel(otherInstance)).status).toBe(200);
+      else expect((await otherInstance.sweep()).failures).toEqual([]);
+      const expected = remedy === 'retry' ? ENDED : between;
+      expect(await seen()).toEqual(expected);
+      expect(await listed(id)).toEqual({ [id]: expected[0].split(' ')[0] });
+      expect((await quotes.actions(id)).slice(3)).toEqual(expected[0] === ENDED[0] ? ['cancel'] : []);
+    } while (writes >= failing);
+    expect([...outcomes]).toEqual(['503 closed_sales_started +', '503 closed_expired -', '200 closed_expired -']);
+    expect((await quotes.sweep()).activationsSettled).toBe(0);
+  },
+);
 
 test('an activation that failed does not come back later to take over from a newer quote', async () => {
   const account = await newAccount();

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { lastQuoted, quoteFor, until } from '../support/quotes.ts';
+import { lastQuoted, quoteFor, running } from '../support/quotes.ts';
 import { quotingApp } from '../support/quoting-app.ts';
 
 const { app, quotes, newAccount } = await quotingApp();
@@ -15,14 +15,16 @@ class Model {
 
   isOverdue = (quote) => quote.lastDay < this.day;
 
-  save(id, lines, lastDay) {
+  save(id, lines, firstDay, lastDay) {
     const quote = this.quotes.get(id);
     if (quote?.status.startsWith('closed')) return 409;
-    const content = JSON.stringify([lines, lastDay]);
+    const content = JSON.stringify([lines, firstDay, lastDay]);
     if (quote?.content === content) return 200;
     this.quotes.set(id, {
       status: 'draft',
+      id,
       content,
+      firstDay,
       lastDay,
       lines: lines.map((line) => ({ ...line, active: false })),
     });
@@ -69,18 +71,47 @@ class Model {
     for (const other of this.quotes.values()) {
       for (const line of other.lines) line.active &&= !quote.lines.some(({ product }) => product === line.product);
       if (other.status === 'closed_sales_started' && !other.lines.some(({ active }) => active))
-        other.status = 'closed_expired';
+        Object.assign(other, { status: 'closed_expired', closedReason: 'superseded' });
     }
     for (const line of quote.lines) line.active = true;
     Object.assign(quote, { status: 'closed_sales_started', activation: ++this.activations });
     return 200;
   }
 
+  cancel(quote) {
+    if (quote.closedReason === 'cancelled') return 200;
+    const daysAhead = Array.from({ length: 10 }, (_, at) => this.day + 1 + at);
+    const holds = daysAhead.some((day) => this.pricesOn(day).some(([, id]) => id === quote.id));
+    if (quote.status === 'closed_expired' && !holds) return 409;
+    this.close(quote, 'cancelled');
+    quote.cancelledOn = this.day;
+    return 200;
+  }
+
+  close(quote, closedReason) {
+    quote.frozen ??= this.lastQuoted(quote);
+    Object.assign(quote, { status: 'closed_expired', closedReason });
+    for (const line of quote.lines) line.active = false;
+  }
+
+  activated = () =>
+    [...this.quotes.values()].filter((quote) => quote.activation && !(quote.cancelledOn < quote.firstDay));
+
+  pricesOn(day) {
+    return ['P1', 'P2'].flatMap((product) => {
+      const lineOf = (quote) => quote.lines.find((line) => line.product === product);
+      const [last] = this.activated()
+        .filter((quote) => lineOf(quote) && quote.firstDay <= day)
+        .sort((one, two) => two.activation - one.activation);
+      return last && day <= last.lastDay && !(day > last.cancelledOn)
+        ? [[product, last.id, String(lineOf(last).price)]]
+        : [];
+    });
+  }
+
   sweep() {
     for (const quote of this.quotes.values()) {
-      if (!this.isOverdue(quote) || quote.status === 'rejected') continue;
-      quote.status = 'closed_expired';
-      for (const line of quote.lines) line.active = false;
+      if (this.isOverdue(quote) && !['rejected', 'closed_expired'].includes(quote.status)) this.close(quote, 'expired');
     }
   }
 
@@ -88,8 +119,8 @@ class Model {
     const rank = (other, line) =>
       other.status === 'closed_expired' || this.isOverdue(other) ? 2 : Number(!line.active);
     return quote.lines.map(({ product }) => {
-      const [best] = [...this.quotes.values()]
-        .filter((other) => other !== quote && other.activation)
+      const [best] = this.activated()
+        .filter((other) => other !== quote)
         .flatMap((other) => other.lines.filter((line) => line.product === product).map((line) => [other, line]))
         .sort((one, two) => rank(...one) - rank(...two) || two[0].activation - one[0].activation);
       return best ? String(best[1].price) : null;
@@ -97,8 +128,12 @@ class Model {
   }
 
   view(quote) {
-    const prices = quote.status === 'closed_sales_started' ? quote.frozen : this.lastQuoted(quote);
-    return [quote.status, quote.lines.map(({ active }) => active), prices];
+    return [
+      quote.status,
+      quote.closedReason ?? null,
+      quote.lines.map(({ active }) => active),
+      quote.frozen ?? this.lastQuoted(quote),
+    ];
   }
 }
 
@@ -110,7 +145,13 @@ const lines = fc.uniqueArray(fc.record({ product: fc.constantFrom('P1', 'P2'), p
   minLength: 1,
   maxLength: 2,
 });
-const save = fc.record({ move: fc.constant('save'), slot, lines, days: fc.nat(5) });
+const save = fc.record({
+  move: fc.constant('save'),
+  slot,
+  lines,
+  startsIn: fc.constantFrom(-1, 0, 0, 1, 3),
+  days: fc.nat(5),
+});
 // Most chains go some way along the usual path, or few quotes would ever be activated.
 const usualPath = fc
   .tuple(save, fc.constantFrom(2, 3, 4, 5, 5, 5), fc.constantFrom('approve', 'approve', 'approve', 'reject'))
@@ -124,7 +165,11 @@ const usualPath = fc
       .slice(0, length)
       .map((step) => ({ ...step, slot: first.slot })),
   );
-const anyMove = fc.record({ move: fc.constantFrom('submit', 'approve', 'reject', 'recall', 'activate'), slot, user });
+const anyMove = fc.record({
+  move: fc.constantFrom('submit', 'approve', 'reject', 'recall', 'activate', 'cancel'),
+  slot,
+  user,
+});
 const time = fc.record({ move: fc.constantFrom('wait', 'wait', 'sweep') });
 const steps = fc.array(fc.oneof(usualPath, usualPath, anyMove, anyMove, anyMove, time), {
   minLength: 25,
@@ -148,9 +193,10 @@ test('random sequences of moves end as in a simple model, after every step', asy
           model.sweep();
           await quotes.sweep();
         } else if (step.move === 'save') {
-          const body = until(dateOf(model.day + step.days), quoteFor(account, ...step.lines));
+          const firstDay = model.day + step.startsIn;
+          const body = running(dateOf(firstDay), dateOf(firstDay + step.days), quoteFor(account, ...step.lines));
           const answer = await app.put(`/api/quotes/${id}`, body, known && { 'if-match': '*' });
-          expect(answer.status).toBe(model.save(id, step.lines, model.day + step.days));
+          expect(answer.status).toBe(model.save(id, step.lines, firstDay, firstDay + step.days));
         } else {
           const by = ['approve', 'reject'].includes(step.move) ? step.user : undefined;
           const answer = await quotes.act(id, step.move, by, { comment: 'Because' });
@@ -160,9 +206,22 @@ test('random sequences of moves end as in a simple model, after every step', asy
         }
         const views = await Promise.all([...model.quotes.keys()].map(quotes.get));
         expect(
-          views.map((view) => [view.status, view.lines.map(({ active }) => active), lastQuoted(view.evaluation)]),
+          views.map((view) => [
+            view.status,
+            view.closedReason,
+            view.lines.map(({ active }) => active),
+            lastQuoted(view.evaluation),
+          ]),
         ).toEqual([...model.quotes.values()].map((quote) => model.view(quote)));
-        for (const { status } of views) seen.add(status);
+        for (const { status, closedReason } of views) seen.add(closedReason ?? status);
+        if (!['activate', 'cancel', 'sweep'].includes(step.move)) continue;
+        const days = Array.from({ length: 8 }, (_, at) => model.day - 1 + at);
+        const prices = await Promise.all(
+          days.map((day) => app.all(`/api/prices?account=${account}&date=${dateOf(day)}`)),
+        );
+        expect(prices.map((each) => each.map(({ product, quote, price }) => [product, quote, price]).sort())).toEqual(
+          days.map((day) => model.pricesOn(day)),
+        );
       }
       const listed = await app.all(`/api/quotes?account=${account}`);
       expect(new Map(listed.map(({ id, status }) => [id, status]))).toEqual(
@@ -171,5 +230,5 @@ test('random sequences of moves end as in a simple model, after every step', asy
     }),
     { numRuns: 8, endOnFailure: true },
   );
-  expect(seen.size).toBe(6);
+  expect(seen.size).toBe(8);
 });

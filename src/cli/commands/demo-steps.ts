@@ -61,7 +61,7 @@ async function quoting(api: Client, tell: Tell): Promise<void> {
     `Corrected, ${quoteId} is 3% under the reference price and waits for ${awaitedApprovers}.`,
   );
   await api.call('POST /api/quotes/{id}/approve', { params, headers: { 'X-Acting-User': manager } });
-  const { status } = await api.call('POST /api/quotes/{id}/activate', { params });
+  const { status } = having(await api.call('POST /api/quotes/{id}/activate', { params }), 'status');
   tell('Activate', status === 'closed_sales_started', `Approved and activated, it is ${status}.`);
   const query = { dryRun: true, asOf: '2099-01-01' };
   const { items: due } = await api.list('POST /api/ops/sweeps', { query });

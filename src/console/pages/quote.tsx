@@ -89,15 +89,15 @@ export function QuoteDetail({ id }: Address): VNode {
 }
 
 /** What the quote's state and this person's roles allow. */
-function movesOf({ allowedMoves, awaitedApprovers, submission, evaluation }: QuoteView): Move[] {
+function movesOf({ allowedMoves, awaitedApprovers, awaitedDeputies, submission, evaluation }: QuoteView): Move[] {
   const isMe = (name: string | undefined): boolean => name?.toLowerCase() === session.name.toLowerCase();
-  const isAwaited = may('quotes.approve') && awaitedApprovers.some(isMe);
+  const isAwaited = may('quotes.approve') && [...awaitedApprovers, ...awaitedDeputies].some(isMe);
   const isMine: Record<Move, boolean> = {
-    recall: may('quotes.write'),
+    recall: may('quotes.write', 'quotes.sell'),
     reject: isAwaited,
-    submit: may('quotes.write') && evaluation.canSubmit,
+    submit: may('quotes.write', 'quotes.sell') && evaluation.canSubmit,
     approve: isAwaited && !isMe(submission?.by),
-    activate: may('quotes.write'),
+    activate: may('quotes.write', 'quotes.sell'),
   };
   return MOVES.filter((name) => isMine[name] && allowedMoves.includes(name));
 }
@@ -105,7 +105,9 @@ function movesOf({ allowedMoves, awaitedApprovers, submission, evaluation }: Quo
 function Header({ quote }: { quote: QuoteView }): VNode {
   const { evaluation, awaitedApprovers, submission } = quote;
   const approvers = evaluation.approval.approvers.map((name) => {
-    const approval = submission?.approvals.find(({ by }) => by.toLowerCase() === name.toLowerCase());
+    const approval = submission?.approvals.find(
+      ({ by, onBehalfOf }) => (onBehalfOf ?? by).toLowerCase() === name.toLowerCase(),
+    );
     return (
       <div>
         {name} {approval ? <Badge of="approved" /> : awaitedApprovers.includes(name) && <Badge of="pending" />}

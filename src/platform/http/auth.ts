@@ -6,7 +6,9 @@ import { Problem, unavailable } from './problem.ts';
 
 export const ROLES = [
   'quotes.write',
+  'quotes.sell',
   'quotes.approve',
+  'quotes.admin',
   'config.write',
   'batches.write',
   'batches.activate',
@@ -41,8 +43,15 @@ export type Actor = z.output<typeof actorSchema>;
 export const deedSchema = actorSchema.extend({ at: z.iso.datetime() });
 export type Deed = z.output<typeof deedSchema>;
 
+export interface Caller {
+  actor: Actor;
+  /** Who holds the token. One that has a sign-in name and no scopes could be either. */
+  holder: 'person' | 'system' | 'either';
+  hasRole(...anyOf: readonly Role[]): boolean;
+}
+
 /** Answers who is calling, provided that they hold one of the roles. */
-export type Authorize = (headers: Headers, anyOf: readonly Role[]) => Promise<Actor>;
+export type Authorize = (headers: Headers, anyOf: readonly Role[]) => Promise<Caller>;
 
 const name = z.string().min(1).optional();
 const claimsSchema = z.object({
@@ -87,15 +96,22 @@ export function createAuthorizer(settings: Settings): Authorize {
     const token = /^Bearer +(\S+)$/i.exec(headers.get('authorization') ?? '')?.[1];
     if (!token) throw unauthorized('TOKEN_REQUIRED', 'Send a token in the header "Authorization: Bearer <token>".');
     const claims = verified.get(token) ?? (await verify(token));
-    if (!anyOf.some((role) => claims.roles.some((held) => grants(held, role)))) {
+    const hasRole: Caller['hasRole'] = (...roles) =>
+      roles.some((role) => claims.roles.some((held) => grants(held, role)));
+    if (!hasRole(...anyOf)) {
       throw new Problem(
         403,
         'ROLE_REQUIRED',
         `This needs the role ${anyOf.join(' or ')}. Ask an administrator for it.`,
       );
     }
-    return actorOf(claims, headers.get('x-acting-user'));
+    return { actor: actorOf(claims, headers.get('x-acting-user')), holder: holderOf(claims), hasRole };
   };
+}
+
+function holderOf({ scp, preferred_username, upn }: Claims): Caller['holder'] {
+  if (scp) return 'person';
+  return (preferred_username ?? upn) ? 'either' : 'system';
 }
 
 function actorOf(claims: Claims, actingUser: string | null): Actor {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { addDays } from '../../rules/index.ts';
 import { descending } from '../storage/keys.ts';
 import type { RowRange } from '../storage/table.ts';
 import type { Clock } from '../time/clock.ts';
@@ -16,14 +17,11 @@ export interface Period {
   cursor?: string | undefined;
 }
 
-const DAY_MS = 86_400_000;
-
 /** The rows of a period, on a list that is sorted by `descending` time. */
 export function newestFirstWithin({ from, to, cursor = '' }: Period, clock: Clock): RowRange {
   const isDate = (given: string): boolean => !given.includes('T');
   const first = from && (isDate(from) ? clock.instantOf(from) : Date.parse(from));
-  const dayAfter = (date: string): string => new Date(Date.parse(date) + DAY_MS).toISOString().replace(/T.*/, '');
-  const last = to && (isDate(to) ? clock.instantOf(dayAfter(to)) - 1 : Date.parse(to));
+  const last = to && (isDate(to) ? clock.instantOf(addDays(to, 1)) - 1 : Date.parse(to));
   const newest = typeof last === 'number' ? descending(Math.max(last, 0)) : '';
   return { after: cursor > newest ? cursor : newest, before: first && first > 0 ? descending(first - 1) : undefined };
 }

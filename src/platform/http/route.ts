@@ -1,7 +1,7 @@
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
 import type { Log } from '../telemetry/log.ts';
-import type { Actor, Authorize, Role } from './auth.ts';
+import type { Actor, Authorize, Caller, Role } from './auth.ts';
 import { type Body, NO_BODY, parseInput } from './bodies.ts';
 
 export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE' | 'OPTIONS';
@@ -53,6 +53,7 @@ interface Call<Params, Query, Content> extends Invocation {
   body: Content;
   headers: Headers;
   actor: Actor;
+  caller: Caller;
 }
 
 /** An answer that needs more than the usual status and a JSON body. */
@@ -80,7 +81,7 @@ export interface Route<Services> extends RouteContract {
 export const dryRunFlag = z.stringbool().default(false).describe('Answer with what would change, and change nothing.');
 
 const NOTHING = z.strictObject({});
-const ANONYMOUS: Actor = { by: 'anonymous', via: null };
+const ANONYMOUS: Caller = { actor: { by: 'anonymous', via: null }, holder: 'either', hasRole: () => false };
 
 export function defineRoute<Services extends { authorize: Authorize }, Params, Query, Content, Result>(
   definition: RouteDefinition<Services, Params, Query, Content, Result>,
@@ -90,7 +91,7 @@ export function defineRoute<Services extends { authorize: Authorize }, Params, Q
     ...definition,
     async answer(request, invocation, services) {
       const { headers } = request;
-      const actor = roles === 'open' ? ANONYMOUS : await services.authorize(headers, roles);
+      const caller = roles === 'open' ? ANONYMOUS : await services.authorize(headers, roles);
       const path = parseInput<unknown>(params, pathParameters(request), 'path');
       const input = {
         params: path,
@@ -98,7 +99,7 @@ export function defineRoute<Services extends { authorize: Authorize }, Params, Q
         body: await (body ?? NO_BODY).read(request, Object(path)),
       };
       // A part that the route does not declare has the type unknown, which fits what stands in for it.
-      const call = { ...invocation, ...input, headers, actor } as Call<Params, Query, Content>;
+      const call = { ...invocation, ...input, headers, actor: caller.actor, caller } as Call<Params, Query, Content>;
       const result = await definition.handle(call, services);
       return { status: statuses?.[0] ?? 200, ...(result instanceof Reply ? result.init : { jsonBody: result }) };
     },

@@ -11,7 +11,7 @@ import { keyOf, partsOf } from './keys.ts';
 import { addPointers, type Pointer, removePointers } from './pointers.ts';
 import { type Basis, type RowRange, remove, save, type Table, type Write } from './table.ts';
 
-/** A list that a record is on, and where it sorts there. Both are made by keyOf, `order` from at most two parts. */
+/** A list that a record is on, and where it sorts there. Both are made by keyOf, `order` from at most two long parts. */
 export interface Place {
   list: string;
   order?: string;
@@ -56,6 +56,8 @@ export class IndexedRecords<Value extends { id: string }> {
     name: string,
     format: RecordFormat<Value>,
     private readonly placesOf: (value: Value) => Place[],
+    /** For what an upgrade step cannot know, because it stands in other rows or blobs. */
+    private readonly completed?: (value: Value) => Promise<Value>,
   ) {
     this.table = storage.table(name);
     this.index = storage.table(`${name}Index`);
@@ -69,7 +71,9 @@ export class IndexedRecords<Value extends { id: string }> {
 
   async get(id: string): Promise<Held<Value> | undefined> {
     const stored = await this.table.get(this.format, keyOf(id), RECORD_ROW);
-    return stored && { ...stored.value, etag: stored.etag, original: stored.original };
+    if (!stored) return undefined;
+    const value = (await this.completed?.(stored.value.value)) ?? stored.value.value;
+    return { ...stored.value, value, etag: stored.etag, original: stored.original };
   }
 
   /** Writes the record and, in the same transaction, other rows of its partition. */

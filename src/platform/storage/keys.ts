@@ -2,6 +2,8 @@ import { createHash } from 'node:crypto';
 
 /** Sorts before every other character of a key, so that keys sort part by part. */
 const END_OF_PART = '!';
+/** Sorts after anything that keyOf can put behind a prefix. */
+export const PAST_EVERY_KEY: string = '~~~~';
 const LONGEST_PART = 120;
 const KEPT_OF_LONG_PART = 86;
 const LONGEST_KEY = 512;
@@ -27,6 +29,16 @@ export function keyOf(...parts: readonly string[]): string {
 /** A prefix of every key whose first part starts with the text. */
 export function keyStartingWith(text: string): string {
   return escaped(text).slice(0, KEPT_OF_LONG_PART);
+}
+
+/** The key of the first parts of a key. */
+export function firstParts(key: string, count: number): string {
+  return key
+    .split(END_OF_PART)
+    .slice(0, -1)
+    .slice(0, count)
+    .map((part) => part + END_OF_PART)
+    .join('');
 }
 
 /** For naming a row that cannot be read. A long part comes back cut short. */

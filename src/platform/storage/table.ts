@@ -1,8 +1,14 @@
-import { odata, type TableClient, type TableEntityResult, type TransactionAction } from '@azure/data-tables';
+import {
+  odata,
+  type TableClient,
+  type TableEntityQueryOptions,
+  type TableEntityResult,
+  type TransactionAction,
+} from '@azure/data-tables';
 import { fromProperties, type Properties, requestBytes, toProperties } from './encoding.ts';
 import { absentOrFault, Conflict, inTime, statusOf, storageFault } from './faults.ts';
 import { ifUnreadable, type Read, type RecordFormat, type Unreadable } from './formats.ts';
-import { isKey } from './keys.ts';
+import { isKey, PAST_EVERY_KEY } from './keys.ts';
 
 export const MOST_WRITES: number = 100;
 const MOST_TRANSACTION_BYTES = 4 * 1024 * 1024;
@@ -64,7 +70,7 @@ export function remove(row: string, etag?: string): Write {
   return { action: 'delete', row, etag };
 }
 
-/** One storage table, made on its first write. There is no way to query across partitions. */
+/** One storage table, made on its first write. Only `partitions` looks beyond one partition. */
 export class Table {
   constructor(private readonly client: TableClient) {}
 
@@ -94,14 +100,28 @@ export class Table {
     partition: string,
     range: RowRange = {},
   ): AsyncIterable<Surveyed<Value>> {
-    const queryOptions = { filter: filterFor(partition, range) };
-    let maxPageSize = Math.min(range.expected ?? LARGEST_PAGE, LARGEST_PAGE);
+    for await (const entity of this.query({ filter: filterFor(partition, range) }, range.expected))
+      yield surveyed(format, entity);
+  }
+
+  /** The keys of the partitions that have this row, in order. Storage reads no further than the range. */
+  async *partitions(row: string, range: RowRange): AsyncIterable<string> {
+    const filter = [odata`RowKey eq ${row}`, ...clausesFor('PartitionKey', range)].join(' and ');
+    for await (const { partitionKey } of this.query({ filter, select: ['PartitionKey'] }, range.expected))
+      if (partitionKey) yield partitionKey;
+  }
+
+  private async *query(
+    queryOptions: TableEntityQueryOptions,
+    expected = LARGEST_PAGE,
+  ): AsyncIterable<TableEntityResult<object>> {
+    let maxPageSize = Math.min(expected, LARGEST_PAGE);
     let continuationToken: string | undefined;
     do {
       const pages = this.client.listEntities({ queryOptions, ...inTime() }).byPage({ maxPageSize, continuationToken });
       const page = await pages.next().catch(absentOrFault);
       if (!page || page.done) return;
-      for (const entity of page.value) yield surveyed(format, entity);
+      yield* page.value;
       // A page can be empty and still have a successor.
       continuationToken = page.value.continuationToken;
       maxPageSize = Math.min(maxPageSize * 4, LARGEST_PAGE);
@@ -170,13 +190,18 @@ function assertWithinLimits(partition: string, writes: readonly Write[]): void {
   if (bytes > MOST_TRANSACTION_BYTES) throw new RangeError('A transaction holds at most 4 MiB');
 }
 
-function filterFor(partition: string, { prefix, after, before }: RowRange): string {
-  const clauses = [odata`PartitionKey eq ${partition}`];
-  // Four tildes sort after anything that keyOf can put behind a prefix.
-  if (prefix) clauses.push(odata`RowKey ge ${prefix}`, odata`RowKey lt ${`${prefix}~~~~`}`);
-  if (after) clauses.push(odata`RowKey gt ${after}`);
-  if (before) clauses.push(odata`RowKey lt ${before}`);
-  return clauses.join(' and ');
+function filterFor(partition: string, range: RowRange): string {
+  return [odata`PartitionKey eq ${partition}`, ...clausesFor('RowKey', range)].join(' and ');
+}
+
+function clausesFor(key: 'PartitionKey' | 'RowKey', { prefix, after, before }: RowRange): string[] {
+  const conditions = [
+    prefix && odata` ge ${prefix}`,
+    prefix && odata` lt ${prefix + PAST_EVERY_KEY}`,
+    after && odata` gt ${after}`,
+    before && odata` lt ${before}`,
+  ];
+  return conditions.flatMap((condition) => (condition ? key + condition : []));
 }
 
 function surveyed<Value>(format: RecordFormat<Value>, entity: TableEntityResult<object>): Surveyed<Value> {

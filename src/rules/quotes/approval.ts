@@ -1,5 +1,5 @@
 import { type Decimal, ZERO } from '../decimal.ts';
-import { sameText } from '../values.ts';
+import { isAmong, sameText } from '../values.ts';
 import type { Catalogue } from './catalogue.ts';
 import { NOT_IDENTIFIED } from './classification.ts';
 import type { DerivedLine } from './derived-line.ts';
@@ -32,6 +32,31 @@ export function approvalOfLine(line: DerivedLine, catalogue: Catalogue, report: 
     report('APPROVER_NOT_FOUND', 'approval', message);
   }
   return { level: 'sales_director', approver: director ?? null, reasons };
+}
+
+/** A product manager who has written or submitted the quote gives way to the line's director, if that one has not. */
+export function pastAuthors(routed: RoutedLine, authors: readonly string[], catalogue: Catalogue): RoutedLine {
+  const { line, approval } = routed;
+  if (approval.level !== 'product_manager' || !isAmong(approval.approver, authors)) return routed;
+  const director = line.account && catalogue.salesDirector(line.marketCluster, line.account.reportingRegion);
+  if (!director || isAmong(director, authors)) return routed;
+  const message = `${approval.approver} has written or submitted the quote, so the sales director approves instead.`;
+  const reason: ApprovalReason = {
+    rule: 'APPROVER_IS_AUTHOR',
+    value: approval.approver ?? '',
+    threshold: null,
+    message,
+  };
+  return { line, approval: { level: 'sales_director', approver: director, reasons: [...approval.reasons, reason] } };
+}
+
+/** A typing mistake must not take a deep discount past the director unnoticed. */
+export function endUseKeepsApprover({ line: { account, usage }, approval }: RoutedLine, report: Report): void {
+  const isLowered =
+    approval.level === 'product_manager' && approval.reasons.some(({ rule }) => rule === 'CLUSTER_NOT_IDENTIFIED');
+  if (!isLowered || !account?.teamCluster || !usage.endUse || usage.endUseLocked) return;
+  const message = `The end use ${usage.endUse} is not in the end-use-clusters table, so the product manager approves instead of the sales director. Check its spelling, or have it added.`;
+  report('END_USE_UNKNOWN', 'endUse', message);
 }
 
 function priceReason({ deviation, bracket }: DerivedLine): ApprovalReason | undefined {

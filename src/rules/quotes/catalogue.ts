@@ -1,4 +1,5 @@
 import { groupBy } from '../grouping.ts';
+import { folded, named } from '../values.ts';
 import type { Account, Approver, EndUse, EndUseCluster, PriceBracket, PricingSetting, Product } from './master-data.ts';
 
 /** Whole tables, or only the rows that one quote needs. */
@@ -29,18 +30,27 @@ export function catalogueOf(data: Partial<MasterData>): Catalogue {
   const settings = lookUp(data.pricingSettings, (row) => row.product);
   const brackets = lookUp(data.priceBrackets, (row) => row.pricingSetting);
   const endUses = lookUp(data.endUses, (row) => `${row.account} ${row.matchValue}`);
-  const clusters = lookUp(data.endUseClusters, (row) => row.endUse);
-  const approvers = lookUp(data.approvers, (row) => row.marketCluster);
+  const clusters = lookUp(data.endUseClusters, (row) => folded(row.endUse));
+  const approvers = lookUp(data.approvers, (row) => folded(row.marketCluster));
   return {
     account: (id) => accounts(id)[0],
     product: (id) => products(id)[0],
     pricingSettings: (product, region, currency) =>
-      settings(product).filter((row) => row.region === region && row.currency === currency),
+      named(
+        settings(product).filter((row) => row.currency === currency),
+        (row) => row.region,
+        region,
+      ),
     priceBrackets: brackets,
     endUse: (account, matchType, matchValue) =>
       endUses(`${account} ${matchValue}`).find((row) => row.account === account && row.matchType === matchType),
-    marketCluster: (endUse) => clusters(endUse)[0]?.marketCluster,
-    salesDirector: (cluster, region) => approvers(cluster).find((row) => row.reportingRegion === region)?.salesDirector,
+    marketCluster: (endUse) => named(clusters(folded(endUse)), (row) => row.endUse, endUse)[0]?.marketCluster,
+    salesDirector: (cluster, region) =>
+      named(
+        approvers(folded(cluster)),
+        (row) => `${row.marketCluster}/${row.reportingRegion}`,
+        `${cluster}/${region}`,
+      )[0]?.salesDirector,
   };
 }
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { identifier, optionalText } from '../values.ts';
+import { folded, identifier, optionalText } from '../values.ts';
 import type { Catalogue } from './catalogue.ts';
 import { type Finding, findingSchema, reportTo } from './findings.ts';
 import type { Account } from './master-data.ts';
@@ -11,7 +11,7 @@ const SHORT_END_USE = 40;
 
 export const crmRecordSchema = z
   .strictObject({
-    kind: z.enum(['realized-sale', 'sales-order']),
+    kind: z.enum(['realized-sale', 'sales-order', 'opportunity']),
     account: identifier,
     product: identifier,
     endUse: optionalText(),
@@ -47,15 +47,28 @@ export function usageOf(
 
 export function marketClusterOf(account: Account | undefined, endUse: string | null, catalogue: Catalogue): string {
   if (!account?.teamCluster) return NOT_IDENTIFIED;
-  if (account.teamCluster === CHANNEL_PARTNERS_TEAM) return CHANNEL_PARTNERS_CLUSTER;
+  if (folded(account.teamCluster) === folded(CHANNEL_PARTNERS_TEAM)) return CHANNEL_PARTNERS_CLUSTER;
   return mappedCluster(endUse, catalogue);
 }
 
 function mappedCluster(endUse: string | null, catalogue: Catalogue): string {
   if (!endUse) return NOT_IDENTIFIED;
   // Table keys are trimmed, so a cut that ends on a space must be too.
-  const short = endUse.length > SHORT_END_USE ? [...endUse].slice(0, SHORT_END_USE).join('').trimEnd() : endUse;
-  return catalogue.marketCluster(short) ?? catalogue.marketCluster(endUse) ?? NOT_IDENTIFIED;
+  const cut = (name: string): string => [...name].slice(0, SHORT_END_USE).join('').trimEnd();
+  const shortened = endUse.length > SHORT_END_USE ? [cut(endUse), cut(endUse.replace(/\s+/g, ' '))] : [];
+  for (const name of [...shortened, endUse]) {
+    const cluster = catalogue.marketCluster(name);
+    if (cluster) return cluster;
+  }
+  return NOT_IDENTIFIED;
+}
+
+/** A sale that has happened knows what it was for. The table's segment belongs to the table's end use alone. */
+function usageOfRecord(record: CrmRecord, catalogue: Catalogue): Usage {
+  const onRecord = usageOf(record.account, record, catalogue);
+  const hasOwn = record.kind === 'realized-sale' && record.endUse !== null;
+  if (!hasOwn || folded(record.endUse ?? '') === folded(onRecord.endUse ?? '')) return onRecord;
+  return { endUse: record.endUse, marketSegment: null, endUseLocked: false };
 }
 
 export function classifyRecord(record: CrmRecord, catalogue: Catalogue): Classification {
@@ -66,7 +79,7 @@ export function classifyRecord(record: CrmRecord, catalogue: Catalogue): Classif
   if (!catalogue.product(record.product)) {
     report('UNKNOWN_PRODUCT', 'product', `The product ${record.product} is not in the products table.`);
   }
-  const usage = usageOf(record.account, record, catalogue);
+  const usage = usageOfRecord(record, catalogue);
   const marketCluster =
     record.kind === 'sales-order'
       ? mappedCluster(usage.endUse, catalogue)

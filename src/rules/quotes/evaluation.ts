@@ -11,6 +11,7 @@ const approvalReasonSchema = z.object({
     'DEVIATED_INCOTERM',
     'CLUSTER_NOT_IDENTIFIED',
     'ONE_DIRECTOR_PER_QUOTE',
+    'APPROVER_IS_AUTHOR',
   ]),
   value: z.string(),
   threshold: z.string().nullable(),
@@ -26,6 +27,9 @@ const lineApprovalSchema = z.object({
 export const quoteApprovalSchema = z.object({ level: approvalLevel, approvers: z.array(z.string()) });
 
 const lineEvaluationSchema = z.object({
+  productName: z.string().nullable().default(null),
+  unit: z.string().nullable().default(null).describe('Of its prices and volumes, from the pricing setting.'),
+  annualValue: decimalText.nullable().default(null).describe('The annual volume times the quote price.'),
   referencePrice: decimalText.nullable(),
   quotePrice: decimalText.nullable(),
   deviationPercent: decimalText.nullable(),
@@ -44,6 +48,8 @@ const lineEvaluationSchema = z.object({
 
 export const evaluationSchema = z
   .object({
+    accountName: z.string().nullable().default(null),
+    annualValue: decimalText.nullable().default(null).describe('Of all lines. Null while one has no price.'),
     canSubmit: z.boolean(),
     canSendToSap: z.boolean(),
     findings: z.array(findingSchema),

@@ -28,6 +28,7 @@ export const findingSchema = z
       'PAYMENT_TERM_RATIONALE_REQUIRED',
       'PAYMENT_TERM_DESCRIPTION_REQUIRED',
       'APPROVER_NOT_FOUND',
+      'END_USE_UNKNOWN',
     ]),
     severity: z.enum(['error', 'warning']),
     line: z.int().optional().describe('Zero-based. Absent for the header.'),
@@ -38,12 +39,14 @@ export const findingSchema = z
 
 export type Finding = z.output<typeof findingSchema>;
 
+const WARNINGS: readonly Finding['code'][] = ['CONSIGNEE_NOT_IN_SAP', 'END_USE_UNKNOWN'];
+
 /** How a check says what it found; whoever runs the check knows which line it is on. */
 export type Report = (code: Finding['code'], field: string, message: string) => void;
 
 export function reportTo(findings: Finding[], line?: { index: number; product: string }): Report {
   return (code, field, message) => {
-    const severity = code === 'CONSIGNEE_NOT_IN_SAP' ? 'warning' : 'error';
+    const severity = WARNINGS.includes(code) ? 'warning' : 'error';
     findings.push(
       line
         ? { code, severity, line: line.index, field, message: `${line.product}: ${message}` }

@@ -1,11 +1,8 @@
-import { sameText } from '../values.ts';
 import type { Catalogue } from './catalogue.ts';
 import { consigneeIsInSap } from './consignee-checks.ts';
 import type { Report } from './findings.ts';
-import type { Account } from './master-data.ts';
+import { paymentTermIsJustified } from './payment-term-checks.ts';
 import type { Quote } from './quote.ts';
-
-const OTHER_PAYMENT_TERM = 'Other (Please Describe)';
 
 export function checkHeader(quote: Quote, catalogue: Catalogue, report: Report): void {
   const account = catalogue.account(quote.account);
@@ -28,24 +25,5 @@ function datesAreInOrder(quote: Quote, report: Report): void {
     if (quote[field] >= quote.validFrom) continue;
     const message = `The quote ends on ${quote[field]}, before it starts on ${quote.validFrom}. Correct one of the dates.`;
     report('VALIDITY_REVERSED', field, message);
-  }
-}
-
-function paymentTermIsJustified(quote: Quote, account: Account | undefined, report: Report): void {
-  const term = quote.deviatedPaymentTerm;
-  if (term === null) return;
-  if (sameText(term, account?.paymentTerm ?? null)) {
-    const message = `The payment term ${term} is the account's standard one. Clear it, or choose another.`;
-    report('PAYMENT_TERM_NOT_DEVIATED', 'deviatedPaymentTerm', message);
-  }
-  if (!quote.paymentTermRationale) {
-    const message = `Give a rationale for the deviated payment term ${term}.`;
-    report('PAYMENT_TERM_RATIONALE_REQUIRED', 'paymentTermRationale', message);
-  }
-  // Whether it stands as the term or as its rationale, only the description says what was agreed.
-  const isOther = [term, quote.paymentTermRationale].some((choice) => sameText(choice, OTHER_PAYMENT_TERM));
-  if (isOther && !quote.paymentTermDescription) {
-    const message = `"${OTHER_PAYMENT_TERM}" is chosen for the payment term. Add the description.`;
-    report('PAYMENT_TERM_DESCRIPTION_REQUIRED', 'paymentTermDescription', message);
   }
 }

@@ -1,6 +1,6 @@
 import { decimal } from '../decimal.ts';
 import type { Evaluation } from './evaluation.ts';
-import type { ActivatedLine, Activation, BookedLine, PriceBook } from './price-book.ts';
+import type { ActivatedLine, BookedLine, PriceBook } from './price-book.ts';
 import { finalConsigneeOf, type OrderVolume, type Quote } from './quote.ts';
 
 /** From when the book is looked at. An activation is itself a viewpoint: the one that froze its prices. */
@@ -33,14 +33,17 @@ export function withLastQuotedPrices(
 
 /** Active lines, then inactive lines of sales-started quotes, then lines of expired quotes; in each rank the latest. */
 function bestFirst(lines: readonly BookedLine[], viewpoint: Viewpoint): ActivatedLine[] {
-  const hasHappened = (activation: Activation | undefined): boolean =>
-    activation !== undefined && activation.number < (viewpoint.number ?? Number.POSITIVE_INFINITY);
+  const hasHappened = (entry: { number: number } | undefined): boolean =>
+    entry !== undefined && entry.number < (viewpoint.number ?? Number.POSITIVE_INFINITY);
   const rank = ({ booking, supersededBy }: BookedLine): number => {
-    if (booking.activation.validToInternal < viewpoint.businessDate || hasHappened(booking.exhaustedBy)) return 2;
+    const { activation, exhaustedBy, cancelledBy } = booking;
+    if (activation.validToInternal < viewpoint.businessDate || hasHappened(exhaustedBy) || hasHappened(cancelledBy))
+      return 2;
     return hasHappened(supersededBy) ? 1 : 0;
   };
   return lines
     .filter(({ booking: { activation } }) => hasHappened(activation) && activation.quote !== viewpoint.quote)
+    .filter(({ booking: { cancelledBy } }) => !(cancelledBy?.beforeStart && hasHappened(cancelledBy)))
     .reverse()
     .sort((one, other) => rank(one) - rank(other))
     .map(({ line }) => line);

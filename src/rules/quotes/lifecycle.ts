@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { sameText } from '../values.ts';
+import { isAmong, sameText } from '../values.ts';
 
 export const quoteStatusSchema = z.enum([
   'draft',
@@ -9,6 +9,8 @@ export const quoteStatusSchema = z.enum([
   'closed_sales_started',
   'closed_expired',
 ]);
+
+export const closedReasonSchema = z.enum(['expired', 'superseded', 'cancelled']);
 
 export type QuoteStatus = z.output<typeof quoteStatusSchema>;
 export type Move = 'edit' | 'submit' | 'approve' | 'reject' | 'recall' | 'activate';
@@ -34,9 +36,21 @@ export interface Standing {
   submission: {
     by: string;
     approvers: readonly string[];
-    approvals: readonly { by: string }[];
+    approvals: readonly { by: string; onBehalfOf?: string | null }[];
     rejectedBy: string | null;
   } | null;
+  /** Everyone who has written, changed or submitted it. */
+  authors?: readonly string[];
+  /** Systems, such as a CRM, that did so in an author's name. */
+  intermediaries?: readonly string[];
+}
+
+/** What counts besides the name of someone who approves or rejects. */
+export interface Mandate {
+  /** The person who holds the token, where they act in another's name. */
+  through?: string | null;
+  /** The approvers whose deputy they are today. */
+  covers?: readonly string[];
 }
 
 export interface Refusal {
@@ -64,11 +78,27 @@ function isTooLateFor(move: Move, quote: Standing, today: string): boolean {
 
 export function awaitedApprovers({ status, submission }: Standing): string[] {
   if (status !== 'pending_approval' || !submission) return [];
-  return submission.approvers.filter((approver) => !submission.approvals.some(({ by }) => sameText(by, approver)));
+  const given = submission.approvals.map(({ by, onBehalfOf }) => onBehalfOf ?? by);
+  return submission.approvers.filter((approver) => !isAmong(approver, given));
+}
+
+export function isAuthor(name: string, { submission, authors = [], intermediaries = [] }: Standing): boolean {
+  return sameText(name, submission?.by ?? null) || isAmong(name, authors) || isAmong(name, intermediaries);
+}
+
+/** It waits for someone who may not approve it. */
+export function needsReassignment(quote: Standing): boolean {
+  return awaitedApprovers(quote).some((approver) => isAuthor(approver, quote));
+}
+
+/** The awaited approvers for whom this person can approve. An author's deputy cannot, since the author may have chosen them. */
+export function approvalsOpenTo(by: string, quote: Standing, { covers = [] }: Mandate = {}): string[] {
+  if (isAuthor(by, quote)) return [];
+  return awaitedApprovers(quote).filter((approver) => isAmong(approver, [by, ...covers]) && !isAuthor(approver, quote));
 }
 
 /** Whether the move has been made already, so that making it again should do nothing. */
-export function isRepeat(move: Move, quote: Standing, by: string, today: string): boolean {
+export function isRepeat(move: Move, quote: Standing, by: string, today: string, mandate: Mandate = {}): boolean {
   const { status, submission, lastAction } = quote;
   if (isTooLateFor(move, quote, today)) return false;
   switch (move) {
@@ -77,7 +107,11 @@ export function isRepeat(move: Move, quote: Standing, by: string, today: string)
     case 'approve':
       return (
         (status === 'pending_approval' || status === 'approved') &&
-        (submission?.approvals.some((approval) => sameText(approval.by, by)) ?? false)
+        (submission?.approvals.some(
+          (approval) => sameText(approval.by, by) || sameText(approval.onBehalfOf ?? null, by),
+        ) ??
+          false) &&
+        approvalsOpenTo(by, quote, mandate).length === 0
       );
     case 'reject':
       return status === 'rejected' && sameText(submission?.rejectedBy ?? null, by);
@@ -90,24 +124,43 @@ export function isRepeat(move: Move, quote: Standing, by: string, today: string)
   }
 }
 
-export function refusalOf(move: Move, quote: Standing, by: string, today: string): Refusal | undefined {
+export function refusalOf(
+  move: Move,
+  quote: Standing,
+  by: string,
+  today: string,
+  mandate: Mandate = {},
+): Refusal | undefined {
   const allowed = allowedMoves(quote, today);
-  const moves = allowed.length > 0 ? `Allowed now: ${allowed.join(', ')}.` : 'It is closed; make a new quote.';
+  const moves = allowed.length > 0 ? `Allowed now: ${allowed.join(', ')}.` : 'It is closed; copy it to a new quote.';
   if (isTooLateFor(move, quote, today)) {
     return { code: 'QUOTE_EXPIRED', message: `The quote was valid through ${quote.validToInternal}. ${moves}` };
   }
   if (!allowed.includes(move)) {
     return { code: 'MOVE_NOT_ALLOWED', message: `You cannot ${move} a quote that is ${quote.status}. ${moves}` };
   }
-  if (move === 'approve' && sameText(by, quote.submission?.by ?? null)) {
-    const message = 'You submitted this quote, so you cannot approve it. Recall it and have someone else submit it.';
-    return { code: 'SELF_APPROVAL', message };
-  }
-  const approvers = quote.submission?.approvers ?? [];
-  if ((move === 'approve' || move === 'reject') && !approvers.some((approver) => sameText(approver, by))) {
-    return { code: 'NOT_AN_APPROVER', message: `Only ${approvers.join(' or ')} can ${move} this quote, not ${by}.` };
-  }
-  return undefined;
+  if (move === 'approve') return selfApproval(quote, by, mandate) ?? notAnApprover(move, quote, by, mandate);
+  return move === 'reject' ? notAnApprover(move, quote, by, mandate) : undefined;
+}
+
+function selfApproval(quote: Standing, by: string, mandate: Mandate): Refusal | undefined {
+  const { through = null, covers = [] } = mandate;
+  const refusal = (who: string): Refusal => ({
+    code: 'SELF_APPROVAL',
+    message: `${who} has written or submitted this quote, and so has no part in approving it. If it waits for them, someone with quotes.admin can reassign it.`,
+  });
+  if (isAuthor(by, quote)) return refusal(by);
+  if (through && isAmong(through, [quote.submission?.by ?? '', ...(quote.authors ?? [])])) return refusal(through);
+  const barred = awaitedApprovers(quote).find((approver) => isAmong(approver, covers) && isAuthor(approver, quote));
+  return barred && approvalsOpenTo(by, quote, mandate).length === 0 ? refusal(barred) : undefined;
+}
+
+function notAnApprover(move: Move, quote: Standing, by: string, { covers = [] }: Mandate): Refusal | undefined {
+  // An approver who has approved may still reject, while others are awaited.
+  const approvers = move === 'reject' ? (quote.submission?.approvers ?? []) : awaitedApprovers(quote);
+  if (approvers.some((approver) => isAmong(approver, [by, ...covers]))) return undefined;
+  const message = `Only ${approvers.join(' or ')}, or a deputy, can ${move} this quote, not ${by}.`;
+  return { code: 'NOT_AN_APPROVER', message };
 }
 
 /** The status that an allowed move leads to. The quote has its new submission already, and still its old status. */

@@ -5,6 +5,7 @@ import { consigneeAgreesWithQuote, consigneeIsInSap } from './consignee-checks.t
 import type { DerivedLine } from './derived-line.ts';
 import type { Report } from './findings.ts';
 import { checkOrderVolumes } from './order-volume-checks.ts';
+import { paymentTermIsJustified } from './payment-term-checks.ts';
 import { BLANK, covers, lastDayOf } from './reference-price.ts';
 
 export function checkLine(line: DerivedLine, catalogue: Catalogue, report: Report): void {
@@ -17,6 +18,7 @@ export function checkLine(line: DerivedLine, catalogue: Catalogue, report: Repor
   endUseIsKnown(line, report);
   discountIsJustified(line, report);
   incotermDeviates(line, report);
+  paymentTermIsJustified(line.given, line.account, report);
   consigneeIsInSap(line.finalConsignee, catalogue, report);
   consigneeAgreesWithQuote(line, report);
   checkOrderVolumes(line.given, report);

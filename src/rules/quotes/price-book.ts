@@ -5,6 +5,7 @@ export interface ActivatedLine {
   product: string;
   finalConsignee: string | null;
   price: string;
+  unit?: string | null;
   orderVolumes: readonly OrderVolume[];
 }
 
@@ -13,22 +14,35 @@ export interface Activation {
   number: number;
   quote: string;
   businessDate: string;
+  /** Without it, its prices hold from the day of activation. */
+  validFrom?: string | null;
   validToInternal: string;
   lines: readonly ActivatedLine[];
 }
 
-export interface BookedLine<Entry extends Activation = Activation> {
+export interface Cancellation {
+  /** From the same count as the activations'. */
+  number: number;
+  quote: string;
+  /** The last day of its prices. */
+  businessDate: string;
+  /** Whether that is before its first day, so that it counts as never activated. */
+  beforeStart: boolean;
+}
+
+export interface BookedLine<Entry extends Activation = Activation, End extends Cancellation = Cancellation> {
   line: ActivatedLine;
-  booking: Booking<Entry>;
+  booking: Booking<Entry, End>;
   supersededBy?: Entry;
 }
 
-export interface Booking<Entry extends Activation = Activation> {
+export interface Booking<Entry extends Activation = Activation, End extends Cancellation = Cancellation> {
   activation: Entry;
-  lines: BookedLine<Entry>[];
+  lines: BookedLine<Entry, End>[];
   linesLeft: number;
   /** The activation that took its last line. */
   exhaustedBy?: Entry;
+  cancelledBy?: End;
   /** The quotes that it took a line from. */
   supersedes: Set<string>;
 }
@@ -37,12 +51,12 @@ export interface Booking<Entry extends Activation = Activation> {
  * The activations of one account in one region and currency, in order. A line is active while no later activation has
  * its combination and its quote has not expired. As that is derived and not stored, two can never be active at once.
  */
-export class PriceBook<Entry extends Activation = Activation> {
-  private readonly byQuote = new Map<string, Booking<Entry>>();
-  private readonly byCombination = new Map<string, BookedLine<Entry>[]>();
+export class PriceBook<Entry extends Activation = Activation, End extends Cancellation = Cancellation> {
+  private readonly byQuote = new Map<string, Booking<Entry, End>>();
+  private readonly byCombination = new Map<string, BookedLine<Entry, End>[]>();
 
   add(activation: Entry): void {
-    const booking: Booking<Entry> = {
+    const booking: Booking<Entry, End> = {
       activation,
       lines: [],
       linesLeft: activation.lines.length,
@@ -66,12 +80,27 @@ export class PriceBook<Entry extends Activation = Activation> {
     this.byQuote.set(activation.quote, booking);
   }
 
-  bookingOf(quote: string): Booking<Entry> | undefined {
+  cancel(cancellation: End): void {
+    const booking = this.byQuote.get(cancellation.quote);
+    if (booking) booking.cancelledBy ??= cancellation;
+  }
+
+  /** In the order of activation. */
+  bookings(): Booking<Entry, End>[] {
+    return [...this.byQuote.values()];
+  }
+
+  /** The lines of each combination, oldest first. A new combination is added at the end. */
+  combinations(): (readonly BookedLine<Entry, End>[])[] {
+    return [...this.byCombination.values()];
+  }
+
+  bookingOf(quote: string): Booking<Entry, End> | undefined {
     return this.byQuote.get(quote);
   }
 
   /** Oldest first. */
-  linesFor(product: string, finalConsignee: string | null): readonly BookedLine<Entry>[] {
+  linesFor(product: string, finalConsignee: string | null): readonly BookedLine<Entry, End>[] {
     return this.byCombination.get(compositeKey(product, finalConsignee)) ?? [];
   }
 }

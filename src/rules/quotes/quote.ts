@@ -22,6 +22,12 @@ const orderVolumeSchema = z.strictObject({
   price: signedDecimal,
 });
 
+const paymentTerm = {
+  deviatedPaymentTerm: optionalText(),
+  paymentTermRationale: optionalText(),
+  paymentTermDescription: optionalText(LONGEST_DESCRIPTION),
+};
+
 const lineSchema = z.strictObject({
   id: optionalIdentifier,
   product: identifier,
@@ -37,6 +43,7 @@ const lineSchema = z.strictObject({
   endUse: optionalText(),
   marketSegment: optionalText(),
   deviatedIncoterm: optionalText(),
+  ...paymentTerm,
   pricePerReleaseOrder: z
     .boolean()
     .nullish()
@@ -59,9 +66,7 @@ export const quoteSchema = z
     validFrom: isoDate,
     validToInternal: isoDate,
     validToExternal: isoDate,
-    deviatedPaymentTerm: optionalText(),
-    paymentTermRationale: optionalText(),
-    paymentTermDescription: optionalText(LONGEST_DESCRIPTION),
+    ...paymentTerm,
     lines: z.array(lineSchema).max(MOST_LINES).default([]),
   })
   .meta({ id: 'Quote' });

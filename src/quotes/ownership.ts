@@ -1,0 +1,54 @@
+import type { Caller, Role } from '../platform/http/auth.ts';
+import { Problem } from '../platform/http/problem.ts';
+import type { Held } from '../platform/storage/indexed-records.ts';
+import { distinctNames, sameText } from '../rules/index.ts';
+import type { QuoteRecord } from './records.ts';
+import type { QuoteRequest, QuoteServices } from './services.ts';
+
+const READERS_OF_ALL = ['quotes.write', 'quotes.approve', 'quotes.admin', 'ops'] as const;
+export const QUOTE_READERS: readonly [Role, ...Role[]] = [...READERS_OF_ALL, 'quotes.sell'];
+export const QUOTE_WRITERS: readonly [Role, ...Role[]] = ['quotes.write', 'quotes.sell'];
+
+/** The owner whose quotes the caller may read. Undefined if they may read all. */
+export function confinedTo(caller: Caller): string | undefined {
+  return caller.hasRole(...READERS_OF_ALL) ? undefined : caller.actor.by;
+}
+
+export async function quoteToRead({ quotes }: QuoteServices, id: string, caller: Caller): Promise<QuoteRecord> {
+  const { value } = await quotes.existing(id);
+  if (confinedTo(caller) !== undefined) assertOwns(caller, value);
+  return value;
+}
+
+export async function quoteToChange(
+  { quotes }: QuoteServices,
+  { id, caller }: Pick<QuoteRequest, 'id' | 'caller'>,
+): Promise<Held<QuoteRecord>> {
+  const held = await quotes.existing(id);
+  assertMayChange(caller, held.value);
+  return held;
+}
+
+export function assertMayChange(caller: Caller, quote: QuoteRecord): void {
+  if (!caller.hasRole('quotes.write')) assertOwns(caller, quote);
+}
+
+function assertOwns({ actor }: Caller, { id, owner }: QuoteRecord): void {
+  if (sameText(owner, actor.by)) return;
+  const detail = `The quote ${id} is someone else's, and the role quotes.sell reaches only your own. Have it reassigned, or use another id.`;
+  throw new Problem(403, 'NOT_THE_OWNER', detail);
+}
+
+export type Authorship = Pick<QuoteRecord, 'authors' | 'intermediaries'>;
+
+/** A person who writes in another's name is an author too. A system that does so is not, since it acts for everyone. */
+export function withAuthor(
+  { authors, intermediaries }: Authorship,
+  { actor: { by, via }, holder }: Caller,
+): Authorship {
+  const vias = via === null ? [] : [via];
+  return {
+    authors: distinctNames([...authors, by, ...(holder === 'person' ? vias : [])]),
+    intermediaries: distinctNames([...intermediaries, ...vias]),
+  };
+}
