@@ -1,6 +1,6 @@
 import { Problem } from '../platform/http/problem.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
-import { allowedMoves, periodsOfQuote } from '../rules/index.ts';
+import { allowedMoves, isOverdue, periodsOfQuote } from '../rules/index.ts';
 import { finishAttempt, isAttempting, markAttempt, settleAttempt } from './booking.ts';
 import { CANCELLED, caughtUp } from './catch-up.ts';
 import { assertSeen } from './guards.ts';
@@ -11,7 +11,7 @@ import type { QuoteRequest, QuoteServices } from './services.ts';
 /** A quote that a renewal has closed can still be ended, for as long as its price holds. */
 export async function canCancel({ priceBooks, clock }: QuoteServices, quote: QuoteRecord): Promise<boolean> {
   const today = clock.today();
-  if (quote.status !== 'closed_expired') return true;
+  if (quote.status !== 'closed_expired') return !isOverdue(quote, today);
   if (quote.closedReason !== 'superseded' || quote.validToInternal <= today) return false;
   return periodsOfQuote(await priceBooks.readWhole(quote), quote.id).some(({ until }) => until > today);
 }

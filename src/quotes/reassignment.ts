@@ -115,7 +115,8 @@ async function assertMovable(
 ): Promise<void> {
   const refuse = (why: string): Problem => new Problem(409, 'NOTHING_TO_REASSIGN', `The quote ${quote.id} ${why}.`);
   if (role === 'owner') {
-    if (!(await canCancel(services, quote))) throw refuse('has ended. Copy it, and reassign the copy');
+    if (quote.status === 'closed_expired' && !(await canCancel(services, quote)))
+      throw refuse('has ended. Copy it, and reassign the copy');
     if (!sameText(quote.owner, from)) throw refuse(`belongs to ${quote.owner}, not to ${from}`);
     return;
   }

@@ -89,6 +89,7 @@ describe('the price in force', () => {
         closedReason: 'cancelled',
         revision: 2,
       });
+    expect((await cancel('past')).status).toBe(409);
     await quotes.sweep();
     expect([(await quotes.get('past')).closedReason, (await cancel('past')).status]).toEqual(['expired', 409]);
   });

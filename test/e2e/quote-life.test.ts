@@ -109,6 +109,12 @@ describe('saving', () => {
     ]);
   });
 
+  test('a new line for another consignee does not take the place of a known one', async () => {
+    await quotes.create('joined', quoteOf({ finalConsignee: 'A2' }));
+    const { body } = await quotes.edit('joined', quoteOf({ finalConsignee: 'A3' }, {}));
+    expect(body.lines.map(({ finalConsignee }) => finalConsignee)).toEqual(['A3', 'A2']);
+  });
+
   test('history shows what an edit changed', async () => {
     await quotes.create('edited', quoteOf({ id: 'L1', price: '11' }, { id: 'L2', product: 'P2' }));
     await quotes.edit('edited', until('2027-06-30', quoteOf({ id: 'L1', price: '10.5' }, { id: 'L3', product: 'P3' })));

@@ -5,7 +5,9 @@ import { formatOf } from '../file-options.ts';
 import { table } from '../output.ts';
 
 export function addPrices(qts: Command): void {
-  const prices = qts.command('prices').description('the prices in force; without a subcommand, list them');
+  const prices = qts
+    .command('prices')
+    .description('the prices in force; alone, it is "prices list", which takes --account, --product, --date and --out');
   const list = prices
     .command('list', { isDefault: true })
     .description('list the prices in force on a day')

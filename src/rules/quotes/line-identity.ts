@@ -49,5 +49,6 @@ function described(line: QuoteLine, at: number): Described {
 
 function likeness(one: Described, other: Described): number {
   const alike = one.values.filter(([, value], at) => value === other.values[at]?.[1]).length;
-  return alike + (one.line.finalConsignee === other.line.finalConsignee ? SAME_CONSIGNEE : 0);
+  if (one.line.finalConsignee === undefined) return alike;
+  return alike + (one.line.finalConsignee === other.line.finalConsignee ? SAME_CONSIGNEE : -SAME_CONSIGNEE);
 }
