@@ -4,7 +4,7 @@ import { TABLES } from '../src/capabilities.ts';
 import { parseSettings } from '../src/platform/settings/settings.ts';
 import { wire } from '../src/wiring.ts';
 
-const { config, priceBooks } = wire(parseSettings(process.env), () => new Date(), TABLES);
+const { config, priceBooks } = wire(parseSettings(process.env), () => new Date(), TABLES, []);
 
 app.http('readsOnly', {
   route: 'quotes/validate',

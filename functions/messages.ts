@@ -7,6 +7,7 @@ import { reportMetrics } from '../src/messages/metrics.ts';
 import { downloadPayload } from '../src/messages/operator-actions.ts';
 import { messageQuery, searchMessages } from '../src/messages/search.ts';
 import { pageSchema } from '../src/platform/http/paging.ts';
+import { settleAll } from '../src/platform/scheduling/settle-all.ts';
 import type { Timer } from '../src/platform/time/timers.ts';
 import { identifier } from '../src/rules/index.ts';
 import type { Services } from '../src/wiring.ts';
@@ -15,7 +16,11 @@ import { type AppRoute, route } from './route.ts';
 const params = z.object({ id: identifier });
 
 export const messageTimers: Timer<Services>[] = [
-  { name: 'recoverMessages', schedule: '30 * * * * *', run: recoverMessages },
+  {
+    name: 'recoverMessages',
+    schedule: '30 * * * * *',
+    run: (services, log) => settleAll([recoverMessages(services, log), services.events.recover(log)]),
+  },
   {
     name: 'drainDeadLetters',
     schedule: '15 * * * * *',

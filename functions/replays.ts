@@ -23,7 +23,10 @@ export const replayRoutes: AppRoute[] = [
     params,
     query: z.strictObject({
       comment: optionalText(1000),
-      force: z.stringbool().default(false).describe('Create the order although SAP has its purchase order.'),
+      force: z
+        .stringbool()
+        .default(false)
+        .describe('Override the hold that it last ended in, such as DUPLICATE_PURCHASE_ORDER.'),
     }),
     body: { ...rawBody(['*/*'], LARGEST_PAYLOAD_MB), optional: true },
     example: { query: { comment: 'With the right delivery number.' }, body: DELIVERY_EVENT },

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 
-const CAPABILITIES = ['quotes', 'batches', 'deliveries', 'orders', 'price-guidance', 'recipes'];
-const SHARED = ['config', 'messages', 'sap'];
+const CAPABILITIES = ['quotes', 'batches', 'deliveries', 'orders', 'price-guidance', 'recipes', 'sap-prices'];
+const SHARED = ['config', 'messages', 'events', 'sap'];
 const BELOW_SHARED = ['sheets', 'platform', 'rules'];
 const BELOW_CAPABILITIES = ['capability.ts', 'master-data', ...SHARED, ...BELOW_SHARED];
 const APP = [...CAPABILITIES, ...BELOW_CAPABILITIES];
@@ -15,6 +15,7 @@ const MAY_IMPORT = {
   'master-data': ['capability.ts', 'config', 'rules'],
   'capability.ts': [...SHARED, 'platform'],
   ...Object.fromEntries(SHARED.map((part) => [part, BELOW_SHARED])),
+  messages: ['events', ...BELOW_SHARED],
   sheets: ['platform', 'rules'],
   platform: ['rules'],
   rules: [],

@@ -3,6 +3,7 @@ import type { Capability } from './capability.ts';
 import { configChecks } from './config/checks.ts';
 import type { ConfigTable } from './config/definition.ts';
 import { deliveries } from './deliveries/capability.ts';
+import type { Listener } from './events/definition.ts';
 import { masterData } from './master-data/capability.ts';
 import { ledgerChecks } from './messages/checks.ts';
 import type { Flow } from './messages/flow.ts';
@@ -12,11 +13,13 @@ import { type Check, settingsCheck } from './platform/telemetry/diagnostics.ts';
 import { priceGuidance } from './price-guidance/capability.ts';
 import { quotes } from './quotes/capability.ts';
 import { recipes } from './recipes/capability.ts';
+import { sapPrices } from './sap-prices/capability.ts';
 import type { Services } from './wiring.ts';
 
 const CAPABILITIES: readonly Capability<Services>[] = [
   masterData,
   quotes,
+  sapPrices,
   deliveries,
   batches,
   orders,
@@ -27,6 +30,8 @@ const CAPABILITIES: readonly Capability<Services>[] = [
 export const TABLES: readonly ConfigTable[] = CAPABILITIES.flatMap(({ tables = [] }) => tables);
 
 export const FLOWS: readonly Flow<Services>[] = [...CAPABILITIES.flatMap(({ flows = [] }) => flows), replayFlow];
+
+export const LISTENERS: readonly Listener<Services>[] = CAPABILITIES.flatMap(({ listeners = [] }) => listeners);
 
 export function allChecks(services: Services): Check[] {
   return [

@@ -1,4 +1,5 @@
 import type { ConfigTable } from './config/definition.ts';
+import type { EventDefinition, Listener } from './events/definition.ts';
 import type { Flow } from './messages/flow.ts';
 import type { Check } from './platform/telemetry/diagnostics.ts';
 
@@ -8,6 +9,10 @@ export interface Capability<Services = unknown> {
   tables?: readonly ConfigTable[];
   /** Each gets a queue, a worker, and a place in the operators' summary. */
   flows?: readonly Flow<Services>[];
+  /** The business events that it raises. */
+  events?: readonly EventDefinition[];
+  /** What it does about events, its own or another capability's. */
+  listeners?: readonly Listener<Services>[];
   /** What `qts doctor` asks. */
   checks?(services: Services): Check[];
 }

@@ -3,18 +3,24 @@ import { Config } from './config/config.ts';
 import type { ConfigTable } from './config/definition.ts';
 import { Lanes } from './deliveries/lanes.ts';
 import { type Transmissions, transmissionStore } from './deliveries/transmissions.ts';
+import type { Listener } from './events/definition.ts';
+import { Events } from './events/events.ts';
 import { Ledger } from './messages/ledger.ts';
 import { type OrderStore, orderStore } from './orders/order-store.ts';
+import type { QuotedPrices } from './orders/services.ts';
 import { type Authorize, createAuthorizer } from './platform/http/auth.ts';
 import type { Queues } from './platform/queues/queues.ts';
 import { serviceBusQueues } from './platform/queues/service-bus.ts';
 import { storageQueues } from './platform/queues/storage-queues.ts';
 import { lazily } from './platform/scheduling/lazy.ts';
+import { settleAll } from './platform/scheduling/settle-all.ts';
 import { managedIdentity } from './platform/settings/managed-identity.ts';
 import type { Settings } from './platform/settings/settings.ts';
 import { openStorage, type StorageAccount } from './platform/storage/account.ts';
 import { businessClock, type Clock } from './platform/time/clock.ts';
 import { RunStore } from './price-guidance/run-store.ts';
+import { agreedPricesOf } from './quotes/agreed-prices.ts';
+import { noteOrdered } from './quotes/ordered-volumes.ts';
 import { PriceBooks } from './quotes/price-books.ts';
 import { QuoteStore } from './quotes/quote-store.ts';
 import { type SweepStore, sweepStore } from './quotes/sweep-store.ts';
@@ -22,6 +28,8 @@ import { ConversionStore } from './recipes/conversion-store.ts';
 import type { ODataV2 } from './sap/odata-v2.ts';
 import type { ODataV4 } from './sap/odata-v4.ts';
 import { connectS4 } from './sap/s4.ts';
+import { pricesForBuyer } from './sap-prices/buyers-prices.ts';
+import type { AgreedPrices } from './sap-prices/services.ts';
 
 /** All that the use cases need. Each names its own part of this in its signature. */
 export interface Services {
@@ -32,10 +40,13 @@ export interface Services {
   queues: Queues;
   config: Config;
   ledger: Ledger;
+  events: Events;
   s4: ODataV2;
   brh: ODataV4;
   quotes: QuoteStore;
   priceBooks: PriceBooks;
+  agreedPrices: AgreedPrices;
+  quotedPrices: QuotedPrices;
   sweeps: SweepStore;
   transmissions: Transmissions;
   warehouseLanes: Lanes;
@@ -45,7 +56,12 @@ export interface Services {
 }
 
 /** Each service is built when it is first used. */
-export function wire(settings: Settings, now: () => Date, tables: readonly ConfigTable[]): Services {
+export function wire(
+  settings: Settings,
+  now: () => Date,
+  tables: readonly ConfigTable[],
+  listeners: readonly Listener<Services>[],
+): Services {
   return lazily<Services>({
     settings: () => settings,
     clock: () => businessClock(now, settings.BUSINESS_TIME_ZONE),
@@ -57,10 +73,17 @@ export function wire(settings: Settings, now: () => Date, tables: readonly Confi
         : storageQueues(storage),
     config: ({ storage }) => new Config(storage, tables),
     ledger: ({ storage, queues }) => new Ledger(storage, queues),
+    events: (services) =>
+      new Events(services.storage, (event, log) => settleAll(listeners.map((hear) => hear(event, services, log)))),
     s4: () => connectS4(settings),
     brh: () => connectHub(settings),
-    quotes: ({ storage, config }) => new QuoteStore(storage, config),
+    quotes: ({ storage, config, events }) => new QuoteStore(storage, config, events),
     priceBooks: ({ storage, quotes, config }) => new PriceBooks(storage, quotes, config),
+    agreedPrices: agreedPricesOf,
+    quotedPrices: (services) => ({
+      find: (buyer) => pricesForBuyer(services, buyer),
+      noteOrdered: (order, volumes) => noteOrdered(services, order, volumes),
+    }),
     sweeps: ({ storage }) => sweepStore(storage),
     transmissions: ({ storage }) => transmissionStore(storage),
     warehouseLanes: () => new Lanes(),

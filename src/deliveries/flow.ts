@@ -1,5 +1,6 @@
 import type { ConfigReader } from '../config/config.ts';
 import type { Flow, Outcome, Payload } from '../messages/flow.ts';
+import { inTurn } from '../messages/turns.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import {
   DELETED,
@@ -14,9 +15,9 @@ import { envelopeOf } from './envelope.ts';
 import { readRouting } from './routing.ts';
 import { readDelivery } from './sap-deliveries.ts';
 import type { DeliveryServices } from './services.ts';
+import { stateOfDelivery } from './state.ts';
 import { eventTypes } from './tables.ts';
 import { type Handling, transmit, waitingFor } from './transmit.ts';
-import { inTurn } from './turns.ts';
 
 /** About an hour, with the default delays. */
 const ATTEMPTS_TO_FIND_A_DELIVERY = 8;
@@ -43,7 +44,7 @@ export const deliveryFlow: Flow<DeliveryServices> = {
     if (warehouse && services.warehouseLanes.isStuck(warehouse)) return waitingFor(warehouse);
 
     const handle = notice.event === DELETED ? tellOfDeletion : sendPresentState;
-    return inTurn(services, notice.delivery, attempt, (turn) =>
+    return inTurn(services, stateOfDelivery(notice.delivery), attempt, (turn) =>
       handle({ services, config, attempt, turn, event: notice.event }, notice, routing),
     );
   },

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { ConfigReader } from '../config/config.ts';
 import type { Attempt, Outcome } from '../messages/flow.ts';
+import type { Turn } from '../messages/turns.ts';
 import { mayStillLand } from '../platform/peers/call.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { compositeKey, type Delivery, type DeliveryApi } from '../rules/index.ts';
 import type { DeliveryServices } from './services.ts';
-import type { Turn } from './turns.ts';
+import type { DeliveryState } from './state.ts';
 import { endpointOf } from './warehouse-endpoint.ts';
 
 /** One event of one delivery, while it is that event's turn. */
@@ -13,7 +14,7 @@ export interface Handling {
   services: DeliveryServices;
   config: ConfigReader;
   attempt: Attempt;
-  turn: Turn;
+  turn: Turn<DeliveryState>;
   event: string;
 }
 

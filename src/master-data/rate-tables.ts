@@ -21,7 +21,8 @@ export const fxRates: ConfigTable<FxRate> = defineTable({
 
 export const unitRates: ConfigTable<UnitRate> = defineTable({
   name: 'unit-rates',
-  description: 'For pricing runs: one of the unit "from" is "rate" of the unit "to", for one product or for all (*).',
+  description:
+    'For pricing runs and price checks: one of the unit "from" is "rate" of the unit "to", for one product or for all (*).',
   key: ['from', 'to', 'product'],
   row: unitRateSchema,
 });

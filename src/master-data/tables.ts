@@ -1,6 +1,14 @@
 import { type ConfigTable, defineTable } from '../config/definition.ts';
 import { wordsOf } from '../config/words.ts';
-import { type Account, accountSchema, type Product, productSchema, type Unit, unitSchema } from '../rules/index.ts';
+import {
+  type Account,
+  accountSchema,
+  documentNumber,
+  type Product,
+  productSchema,
+  type Unit,
+  unitSchema,
+} from '../rules/index.ts';
 
 /** No search can ask for it, since it is no word. */
 export const CONFIDENTIAL_TERM: string = '#confidential';
@@ -21,6 +29,8 @@ export const products: ConfigTable<Product> = defineTable({
   description: 'What can be quoted, and who manages it.',
   key: ['id'],
   row: productSchema,
+  upgrades: [(older) => older],
+  terms: ({ material }) => (material ? [documentNumber(material)] : []),
 });
 
 export const units: ConfigTable<Unit> = defineTable({

@@ -14,8 +14,8 @@ export interface Attempt {
   correlationId: string;
   /** Whether an operator has asked for this run. */
   isReplay: boolean;
-  /** Whether they have asked to override the flow's guard against duplicates. */
-  isForced: boolean;
+  /** The codes of the holds that they have overridden. */
+  forced: readonly string[];
   payload: Payload;
   progress: Readonly<Record<string, string>>;
   log: Log;

@@ -3,7 +3,7 @@ import { Problem } from '../platform/http/problem.ts';
 import type { Queues } from '../platform/queues/queues.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
-import { ifUnreadable } from '../platform/storage/formats.ts';
+import { asItIs, ifUnreadable } from '../platform/storage/formats.ts';
 import { type Held, IndexedRecords, type Place } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
 import type { Log } from '../platform/telemetry/log.ts';
@@ -77,7 +77,7 @@ export class Ledger {
     private readonly storage: StorageAccount,
     private readonly queues: Queues,
   ) {
-    const format = { name: 'message', version: 1, schema: messageRecordSchema };
+    const format = { name: 'message', version: 2, schema: messageRecordSchema, upgrades: [asItIs] };
     this.store = new IndexedRecords(storage, 'messages', format, placesOf);
     this.records = this.store;
     this.tally = new Tally(storage);

@@ -26,7 +26,8 @@ const actionSchema = actorSchema.extend({
   at: z.iso.datetime(),
   comment: z.string().nullable(),
   corrected: z.boolean().describe('Whether it came with a corrected payload.'),
-  forced: z.boolean().default(false).describe('Whether it overrode the guard against duplicate orders.'),
+  forced: z.boolean().default(false).describe('Whether it overrode a hold.'),
+  overrode: z.string().nullable().default(null).describe("That hold's code."),
   group: z.string().nullable().describe('The group replay that it was part of.'),
 });
 

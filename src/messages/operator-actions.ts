@@ -5,6 +5,7 @@ import { Conflict } from '../platform/storage/faults.ts';
 import type { Held } from '../platform/storage/indexed-records.ts';
 import type { Sender } from './accept.ts';
 import type { Flow } from './flow.ts';
+import { type Forcible, holdToForce } from './forcing.ts';
 import type { LedgerServices } from './ledger.ts';
 import { type Message, type MessageRecord, type MessageStatus, messageSchema, type OperatorAction } from './message.ts';
 import { queued } from './transitions.ts';
@@ -19,7 +20,7 @@ export interface Order extends Pick<Sender, 'actor' | 'log'> {
   id: string;
   comment: string | null;
   /** Given for a replay with `force`: the codes that each flow lets an operator override. */
-  force?: readonly Pick<Flow<never>, 'name' | 'forcible'>[] | undefined;
+  force?: readonly Forcible[] | undefined;
   /** The group replay that it is part of, and what that asks of the message as it is now. */
   group?: { id: string; stillApplies(message: MessageRecord): boolean };
 }
@@ -93,7 +94,7 @@ async function act(
   const { ledger, clock } = services;
   const held = await ledger.existing(id);
   if (!isAllowed(held.value) || group?.stillApplies(held.value) === false) throw refusal(action, held);
-  if (force) assertForcible(held.value, force);
+  const overrode = force ? holdToForce(held.value, force) : null;
   const changes = await changesOf(held.value);
   const corrected = 'payloads' in changes;
   const done = {
@@ -103,6 +104,7 @@ async function act(
     comment,
     corrected,
     forced: Boolean(force),
+    overrode,
     group: group?.id ?? null,
   };
   // No second try after a Conflict: whoever came first has decided what happens to the message.
@@ -113,15 +115,6 @@ async function act(
     });
   await announce(services, value, log);
   return messageSchema.parse(value);
-}
-
-/** Forcing blind would also override a hold that nobody has looked at. */
-function assertForcible({ flow, attempts }: MessageRecord, flows: NonNullable<Order['force']>): void {
-  const codes = flows.find(({ name }) => name === flow)?.forcible ?? [];
-  if (attempts.some(({ error }) => error && codes.includes(error.code))) return;
-  const which = flows.flatMap(({ forcible = [] }) => forcible).join(' or ');
-  const detail = `Only a message that has ended in ${which} can be forced. Replay it without force.`;
-  throw new Problem(409, 'ACTION_NOT_ALLOWED', detail);
 }
 
 function refusal(action: OperatorAction['action'], { value: { status, actions } }: Held<MessageRecord>): Problem {

@@ -6,6 +6,7 @@ import type { Held } from '../platform/storage/indexed-records.ts';
 import type { Log } from '../platform/telemetry/log.ts';
 import { inTrace } from '../platform/telemetry/tracing.ts';
 import type { Attempt, Flow } from './flow.ts';
+import { forcedHolds } from './forcing.ts';
 import type { LedgerServices } from './ledger.ts';
 import { codeOf, type MessageRecord } from './message.ts';
 import { advanced, concluded, failed, leased, secondsUntilDue } from './transitions.ts';
@@ -34,7 +35,7 @@ export async function workOn<Services extends LedgerServices>(
     const keepAlive: Attempt['keepAlive'] = async (noted) => {
       await lease.update((message) => advanced(leased(message, clock.now()), noted));
     };
-    const asked = { isReplay: actions.length > 0, isForced: actions.at(-1)?.forced ?? false };
+    const asked = { isReplay: actions.length > 0, forced: forcedHolds(lease.message, flow) };
     const outcome = await inTrace(log.traceparent, () =>
       flow.work({ messageId: id, correlationId, ...asked, payload, progress, log, keepAlive }, services),
     );

@@ -1,20 +1,23 @@
 import { createHash } from 'node:crypto';
 import type { Attempt, Flow, Outcome, Payload } from '../messages/flow.ts';
 import { Problem } from '../platform/http/problem.ts';
-import { Failure } from '../platform/peers/failure.ts';
+import { Failure, inWords } from '../platform/peers/failure.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { OrderFinding } from '../rules/index.ts';
 import { changeOrder, type OrderRecord } from './order-store.ts';
 import { findPlaced, NotSettled, type Placement, placeOrder } from './place-order.ts';
+import { checkOrderPrices } from './prices.ts';
 import { mapWith, type ReadOrder, readOrder } from './read-order.ts';
 import type { OrderServices } from './services.ts';
 
-const MOST_FINDINGS_IN_WORDS = 20;
+type Made = Placement & Pick<OrderRecord, 'volumes'>;
+
+const MOST_WARNINGS_TOLD = 20;
 const MOST_WARNINGS_KEPT = 500;
 
 export const orderFlow: Flow<OrderServices> = {
   name: 'order',
-  forcible: ['DUPLICATE_PURCHASE_ORDER'],
+  forcible: ['DUPLICATE_PURCHASE_ORDER', 'PRICE_DIFFERS'],
 
   keyOf: ({ bytes }) =>
     readOrder(bytes).then(
@@ -38,7 +41,9 @@ async function createOnce(attempt: Attempt, services: OrderServices): Promise<Ou
   if (!record)
     throw new Failure('ORDER_UNREADABLE', 'This did not come from POST /api/orders. Discard it, and post the order.');
   if (record.salesOrder) return done(record.salesOrder);
-  const { salesOrder, warnings } = (await madeEarlier(attempt, services, record)) ?? (await create(attempt, services));
+  const { salesOrder, warnings, volumes } =
+    (await madeEarlier(attempt, services, record)) ?? (await create(attempt, services));
+  await services.quotedPrices.noteOrdered(id, volumes);
   await changeOrder(services.orders, id, { salesOrder, warnings });
   return done(salesOrder, warnings);
 }
@@ -46,40 +51,53 @@ async function createOnce(attempt: Attempt, services: OrderServices): Promise<Ou
 async function madeEarlier(
   { payload }: Attempt,
   services: OrderServices,
-  { id, postedFor, warnings }: OrderRecord,
-): Promise<Placement | undefined> {
+  { id, postedFor, warnings, volumes }: OrderRecord,
+): Promise<Made | undefined> {
   const found = postedFor && (await findPlaced(services, id, postedFor));
   if (!found) return undefined;
   const ignored =
     postedFor.payloadHash === hashOf(payload)
       ? []
       : ['The correction was NOT applied: SAP had already created the order as it was before. Change it in SAP.'];
-  return { ...found, warnings: [...warnings, ...found.warnings, ...ignored] };
+  return { ...found, volumes, warnings: [...warnings, ...found.warnings, ...ignored] };
 }
 
 function hashOf({ bytes }: Payload): string {
   return createHash('sha256').update(bytes).digest('hex');
 }
 
-async function create(attempt: Attempt, services: OrderServices): Promise<Placement> {
+async function create(attempt: Attempt, services: OrderServices): Promise<Made> {
   const { document } = await readPayload(attempt.payload.bytes);
   const { header } = document;
   const mapped = await mapWith(await services.config.reader(), document);
-  const warnings = mapped.warnings.slice(0, MOST_WARNINGS_KEPT);
+  const { priceChecks, volumes, differences, ...prices } = await checkOrderPrices(
+    services,
+    document,
+    mapped.salesOrder,
+  );
+  const isHeld = prices.isHeld && !attempt.forced.includes('PRICE_DIFFERS');
+  const warnings = [...differences, ...mapped.warnings].slice(0, MOST_WARNINGS_KEPT);
   const purchaseOrder = { soldTo: String(mapped.salesOrder.SoldToParty), number: header.purchaseOrderNumber };
-  const postedFor = mapped.findings.length === 0 ? { ...purchaseOrder, payloadHash: hashOf(attempt.payload) } : null;
-  await changeOrder(services.orders, attempt.messageId, { header, warnings, postedFor });
-  if (!postedFor) throw refusalOf(mapped.findings);
+  const postedFor =
+    mapped.findings.length === 0 && !isHeld ? { ...purchaseOrder, payloadHash: hashOf(attempt.payload) } : null;
+  await changeOrder(services.orders, attempt.messageId, { header, warnings, postedFor, priceChecks, volumes });
+  if (mapped.findings.length > 0) throw refusalOf(mapped.findings);
+  if (isHeld) {
+    throw new Failure(
+      'PRICE_DIFFERS',
+      `${inWords(differences)} Settle it with the customer. Then replay it corrected, or with force to create it at SAP's price.`,
+    );
+  }
   const placed = await placeOrder(services, attempt, {
     purchaseOrder,
     release: header.releaseNumber,
     body: mapped.salesOrder,
   });
-  return { ...placed, warnings: [...warnings, ...placed.warnings] };
+  return { ...placed, volumes, warnings: [...warnings, ...placed.warnings] };
 }
 
 function done(salesOrder: string, warnings: readonly string[] = []): Outcome {
-  const told = warnings.slice(-MOST_FINDINGS_IN_WORDS);
+  const told = warnings.slice(-MOST_WARNINGS_TOLD);
   return { status: 'done', detail: [`Created as the sales order ${salesOrder}.`, ...told].join(' ') };
 }
 
@@ -106,9 +124,4 @@ function refusalOf(findings: readonly OrderFinding[]): Failure {
   return missingRows.length > 0
     ? new Failure('MAPPING_MISSING', message, { missingRows })
     : new Failure('VALUE_DOES_NOT_FIT', message);
-}
-
-function inWords(sentences: readonly string[]): string {
-  const more = sentences.length - MOST_FINDINGS_IN_WORDS;
-  return [...sentences.slice(0, MOST_FINDINGS_IN_WORDS), ...(more > 0 ? [`There are ${more} more.`] : [])].join(' ');
 }

@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { accept, messageIdOf, type Receipt, type Sender } from '../messages/accept.ts';
 import { Problem } from '../platform/http/problem.ts';
-import { compositeKey, dunsKeyOf, orderFindingSchema, orderHeaderSchema } from '../rules/index.ts';
+import { compositeKey, dunsKeyOf, orderFindingSchema, orderHeaderSchema, priceCheckSchema } from '../rules/index.ts';
 import { orderFlow } from './flow.ts';
 import { firstRecord } from './order-store.ts';
+import { checkOrderPrices } from './prices.ts';
 import { mapWith, readOrder } from './read-order.ts';
 import type { OrderServices } from './services.ts';
 
@@ -13,15 +14,23 @@ export const orderPreviewSchema = z
     header: orderHeaderSchema,
     findings: z.array(orderFindingSchema).describe('All that keeps it from SAP.'),
     warnings: z.array(z.string()),
+    priceChecks: z.array(priceCheckSchema),
   })
   .meta({ id: 'OrderPreview' });
 
 export async function previewOrder(
-  { config }: OrderServices,
+  services: OrderServices,
   bytes: Uint8Array,
 ): Promise<z.output<typeof orderPreviewSchema>> {
   const { document } = await readOrder(bytes);
-  return { ...(await mapWith(await config.reader(), document)), header: document.header };
+  const mapped = await mapWith(await services.config.reader(), document);
+  const { priceChecks, differences, isHeld } = await checkOrderPrices(services, document, mapped.salesOrder);
+  const warnings = [
+    ...differences,
+    ...(isHeld ? ['The order would be held for that, as PRICE_DIFFERS.'] : []),
+    ...mapped.warnings,
+  ];
+  return { ...mapped, warnings, priceChecks, header: document.header };
 }
 
 export async function acceptOrder(services: OrderServices, bytes: Uint8Array, sender: Sender): Promise<Receipt> {
@@ -38,6 +47,8 @@ export async function acceptOrder(services: OrderServices, bytes: Uint8Array, se
     postedFor: null,
     salesOrder: null,
     warnings: [],
+    priceChecks: [],
+    volumes: [],
   });
   if (first.digest !== digest) {
     const detail = `This sender's document ${header.documentIdentifier} came at ${first.receivedAt} with other content. Give a new document its own identifier.`;

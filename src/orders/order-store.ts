@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
+import { asItIs } from '../platform/storage/formats.ts';
 import { IndexedRecords } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
-import { documentNumber, orderHeaderSchema } from '../rules/index.ts';
+import { documentNumber, orderedVolumeSchema, orderHeaderSchema, priceCheckSchema } from '../rules/index.ts';
 
 const purchaseOrderSchema = z.object({ soldTo: z.string(), number: z.string() });
 export type PurchaseOrder = z.output<typeof purchaseOrderSchema>;
@@ -18,6 +19,9 @@ const recordSchema = z.object({
   postedFor: purchaseOrderSchema.extend({ payloadHash: z.string() }).nullable(),
   salesOrder: z.string().nullable(),
   warnings: z.array(z.string()),
+  priceChecks: z.array(priceCheckSchema).default([]),
+  /** What it takes from each quote, once SAP has it. */
+  volumes: z.array(orderedVolumeSchema).default([]),
 });
 
 export type OrderRecord = z.output<typeof recordSchema>;
@@ -37,10 +41,15 @@ export function listOfPurchaseOrder(number: string): string {
 }
 
 export function orderStore(storage: StorageAccount): OrderStore {
-  return new IndexedRecords(storage, 'orders', { name: 'order', version: 1, schema: recordSchema }, (record) => {
-    const order = keyOf(descending(Date.parse(record.receivedAt)));
-    return [ALL_ORDERS, listOfPurchaseOrder(record.header.purchaseOrderNumber)].map((list) => ({ list, order }));
-  });
+  return new IndexedRecords(
+    storage,
+    'orders',
+    { name: 'order', version: 2, schema: recordSchema, upgrades: [asItIs] },
+    (record) => {
+      const order = keyOf(descending(Date.parse(record.receivedAt)));
+      return [ALL_ORDERS, listOfPurchaseOrder(record.header.purchaseOrderNumber)].map((list) => ({ list, order }));
+    },
+  );
 }
 
 /** Stores the record unless its id is taken, and answers the one that stands. */

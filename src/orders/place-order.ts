@@ -69,7 +69,7 @@ export async function findPlaced(
 /** Creates the sales order, unless SAP may have it. A Conflict if another document got in between. */
 export async function placeOrder(
   services: OrderServices,
-  { messageId: orderId, isForced, keepAlive }: Attempt,
+  { messageId: orderId, forced, keepAlive }: Attempt,
   { purchaseOrder, release, body }: { purchaseOrder: PurchaseOrder; release: string | null; body: SapEntity },
 ): Promise<Placement> {
   const { clock, settings, s4 } = services;
@@ -77,7 +77,8 @@ export async function placeOrder(
   const own = postings.salesOrderOf(orderId);
   if (own) return { salesOrder: own, warnings: [FOUND] };
   const repeated = ordersItMayRepeat(release, beside, postings.state.placed);
-  if (repeated.length > 0 && !isForced) throw duplicate(purchaseOrder, release, repeated);
+  if (repeated.length > 0 && !forced.includes('DUPLICATE_PURCHASE_ORDER'))
+    throw duplicate(purchaseOrder, release, repeated);
 
   const openFor = (seconds: number): Promise<void> =>
     postings.open({ orderId, release, beside, number: purchaseOrder.number, until: after(clock.now(), seconds) });

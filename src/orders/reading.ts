@@ -4,7 +4,7 @@ import { messageSchema } from '../messages/message.ts';
 import { type Page, pageQuery, takePage, unreadableRecord } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { ifUnreadable } from '../platform/storage/formats.ts';
-import { identifier, orderHeaderSchema } from '../rules/index.ts';
+import { identifier, orderHeaderSchema, priceCheckSchema } from '../rules/index.ts';
 import { ALL_ORDERS, listOfPurchaseOrder, type OrderRecord } from './order-store.ts';
 import type { OrderServices } from './services.ts';
 
@@ -14,6 +14,7 @@ export const orderSchema = messageSchema
     salesOrder: z.string().nullable().describe("SAP's number."),
     header: orderHeaderSchema,
     warnings: z.array(z.string()).describe("Ours, and SAP's in its own words."),
+    priceChecks: z.array(priceCheckSchema).describe('One for each line, once it has been worked on.'),
   })
   .meta({ id: 'Order' });
 
@@ -23,12 +24,12 @@ export const orderQuery = pageQuery.extend({ purchaseOrder: identifier.optional(
 
 /** Undefined for one that has neither a message nor a sales order: it was never accepted, or was discarded long ago. */
 async function orderOf({ ledger }: OrderServices, record: OrderRecord): Promise<Order | undefined> {
-  const { id, receivedAt, salesOrder, header, warnings } = record;
+  const { id, receivedAt, salesOrder, header, warnings, priceChecks } = record;
   const standing = salesOrder ? ({ status: 'done', error: null } as const) : (await ledger.records.get(id))?.value;
   if (!standing) return undefined;
   // The message may have finished since the record was read.
   const status = standing.status === 'done' && !salesOrder ? 'processing' : standing.status;
-  return { id, status, error: standing.error, receivedAt, salesOrder, header, warnings };
+  return { id, status, error: standing.error, receivedAt, salesOrder, header, warnings, priceChecks };
 }
 
 export async function getOrder(services: OrderServices, id: string): Promise<Order> {

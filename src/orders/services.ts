@@ -2,8 +2,16 @@ import type { Config } from '../config/config.ts';
 import type { LedgerServices } from '../messages/ledger.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
+import type { OrderedVolume, QuotedCombination } from '../rules/index.ts';
 import type { ODataV2 } from '../sap/odata-v2.ts';
 import type { OrderStore } from './order-store.ts';
+
+/** What orders need of quotes. */
+export interface QuotedPrices {
+  find(buyer: { soldTo: string; materials: readonly string[] }): Promise<QuotedCombination[]>;
+  /** Safe to repeat. */
+  noteOrdered(order: string, volumes: readonly OrderedVolume[]): Promise<void>;
+}
 
 export interface OrderServices extends LedgerServices {
   settings: Settings;
@@ -11,4 +19,5 @@ export interface OrderServices extends LedgerServices {
   config: Config;
   s4: ODataV2;
   orders: OrderStore;
+  quotedPrices: QuotedPrices;
 }

@@ -21,6 +21,7 @@ export const ediSenders: ConfigTable<EdiSender> = defineTable({
   description: "The buyers that an EDI sender may order for, and each one's sold-to party in SAP.",
   key: ['headerDuns', 'bodyDuns'],
   row: ediSenderSchema,
+  upgrades: [(older) => older],
   references: () => [{ to: ediSalesAreas, keyOf: (row) => [row.soldTo] }],
 });
 

@@ -79,6 +79,7 @@ export async function createDraft(
     bookedThrough: 0,
     closedReason: null,
     closedAt: null,
+    sap: null,
     isIncomplete: false,
     owner: caller.actor.by,
     copiedFrom: original?.id ?? null,

@@ -10,8 +10,9 @@ import { isOverdue } from '../rules/index.ts';
 import { activeLinesOf, caughtUp } from './catch-up.ts';
 import { changeQuote } from './change-quote.ts';
 import { EXPIRING } from './lists.ts';
-import { type QuoteRecord, quoteSummarySchema, summaryOf } from './records.ts';
+import { type QuoteRecord, quoteSummarySchema } from './records.ts';
 import type { QuoteServices } from './services.ts';
+import { summaryOf } from './summary.ts';
 import { failureSchema } from './sweep-store.ts';
 
 /** The quotes whose last valid day is before the date. Nothing else is read. */
@@ -69,7 +70,7 @@ export async function previewSweep(
       const book = await services.priceBooks.read(held.value);
       const { record } = caughtUp(held.value, book);
       const activeLines = activeLinesOf(record, book).filter(Boolean).length;
-      return isOverdue(record, businessDate) ? { ...summaryOf(record), activeLines } : undefined;
+      return isOverdue(record, businessDate) ? { ...(await summaryOf(services, record)), activeLines } : undefined;
     } catch (error) {
       return { quote: id, message: ifUnreadable(error).message };
     }

@@ -4,7 +4,7 @@ import { hasWordsStarting } from '../config/words.ts';
 import { accounts } from '../master-data/tables.ts';
 import type { Caller } from '../platform/http/auth.ts';
 import { chained, merged, type Resumable } from '../platform/http/joined-lists.ts';
-import { mapPage, type Page, type PageQuery, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
+import { type Page, type PageQuery, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
 import { firstParts, keyOf, keyStartingWith, PAST_EVERY_KEY } from '../platform/storage/keys.ts';
 import type { RowRange } from '../platform/storage/table.ts';
 import {
@@ -17,11 +17,12 @@ import {
   sameText,
   text,
 } from '../rules/index.ts';
-import { FINDER, inboxOf, listOfAccount, NOT_UPGRADED, SECTION } from './lists.ts';
+import { FINDER, inboxOf, listOfAccount, NOT_UPGRADED, SECTION, sapStageOf } from './lists.ts';
 import { mandateOf } from './mandates.ts';
 import { confinedTo } from './ownership.ts';
-import { type QuoteRecord, type QuoteSummary, summaryOf } from './records.ts';
+import { type QuoteRecord, type QuoteSummary, sapStatusSchema } from './records.ts';
 import type { QuoteServices } from './services.ts';
+import { summaryOf } from './summary.ts';
 
 export const quotesQuery = pageQuery.extend({
   account: identifier.optional(),
@@ -29,9 +30,17 @@ export const quotesQuery = pageQuery.extend({
   owner: text().optional(),
   product: identifier.optional(),
   endingBefore: isoDate.optional().describe('Only quotes whose `validToInternal` is before this day.'),
+  sap: sapStatusSchema.optional().describe('`not_sent` keeps only activated quotes that have not run out.'),
   needsReassignment: z.stringbool().optional(),
   q: text().optional().describe("The start of the quote's id, or the starts of words of the account's name."),
 });
+
+const SAP_STAGES = {
+  not_sent: ['not_sent'],
+  sending: ['under_way'],
+  failed: ['under_way'],
+  sent: ['under_way', 'sent'],
+} as const;
 
 type QuotesQuery = z.output<typeof quotesQuery>;
 type Keep = (quote: QuoteRecord) => boolean;
@@ -43,10 +52,26 @@ export async function listQuotes(
 ): Promise<Page<QuoteSummary>> {
   const seller = confinedTo(caller);
   if (seller && query.owner && !sameText(seller, query.owner)) return { items: [], next: null };
-  return mapPage(
-    await takePage(findQuotes(services, { ...query, owner: seller ?? query.owner }), query.limit),
-    summaryOf,
+  const today = services.clock.today();
+  const keep = (quote: QuoteRecord, { sap: { status } }: QuoteSummary): boolean =>
+    !query.sap ||
+    (status === query.sap &&
+      (status !== 'not_sent' || (sapStageOf(quote) === status && quote.validToInternal >= today)));
+  return takePage(
+    summarized(services, findQuotes(services, { ...query, owner: seller ?? query.owner }), keep),
+    query.limit,
   );
+}
+
+async function* summarized(
+  services: QuoteServices,
+  quotes: AsyncIterable<Positioned<QuoteRecord>>,
+  keep: (quote: QuoteRecord, summary: QuoteSummary) => boolean = () => true,
+): AsyncIterable<Positioned<QuoteSummary>> {
+  for await (const { value: quote, ...place } of quotes) {
+    const summary = quote && (await summaryOf(services, quote));
+    yield { ...place, value: quote && summary && keep(quote, summary) ? summary : undefined };
+  }
 }
 
 /** Reads the list of the narrowest filter, and checks the other filters on each record. */
@@ -81,9 +106,10 @@ export function findQuotes(services: QuoteServices, query: QuotesQuery): AsyncIt
   );
 }
 
-function sectionsFor({ status, owner, product, endingBefore, needsReassignment }: QuotesQuery): RowRange[] {
+function sectionsFor({ status, owner, product, endingBefore, needsReassignment, sap }: QuotesQuery): RowRange[] {
   const ofStatus = status ? keyOf(status) : '';
   if (needsReassignment) return [{ prefix: SECTION.needingReassignment }];
+  if (sap) return SAP_STAGES[sap].map((stage) => ({ prefix: SECTION.inSap(stage) }));
   if (owner) return [{ prefix: SECTION.ofOwner(owner) + ofStatus }];
   if (product) return [{ prefix: SECTION.ofProduct(product) }];
   if (!endingBefore) return [{ prefix: SECTION.all + ofStatus }];
@@ -133,5 +159,5 @@ export async function listApprovals(
       !isOverdue(quote, today) && sameText(approvalsOpenTo(by, quote, mandate)[0] ?? null, approver);
     return services.quotes.records.find(inboxOf(approver), { after: cursor }, { record });
   });
-  return mapPage(await takePage(merged(inboxes), limit), summaryOf);
+  return takePage(summarized(services, merged(inboxes)), limit);
 }

@@ -1,4 +1,4 @@
-import type { RecordFormat } from '../platform/storage/formats.ts';
+import { asItIs, type RecordFormat } from '../platform/storage/formats.ts';
 import { distinctNames } from '../rules/index.ts';
 import {
   type HistoryEntry,
@@ -8,9 +8,6 @@ import {
   quoteContentSchema,
   quoteRecordSchema,
 } from './records.ts';
-
-/** For a version whose new fields all have defaults. */
-const asItIs = (older: unknown): unknown => older;
 
 export const recordFormat: RecordFormat<QuoteRecord> = {
   name: 'quote',

@@ -11,6 +11,16 @@ export const NOT_UPGRADED: string = keyOf('all');
 /** Several lists in one partition, so that one transaction puts a quote on them all. Each has a prefix in SECTION. */
 export const FINDER: string = keyOf('finder');
 
+type SapStage = 'not_sent' | 'under_way' | 'sent';
+
+/** A quote that was never activated, or has run out unsent, is nobody's work. */
+export function sapStageOf({ sap, status, closedReason, bookedThrough }: QuoteRecord): SapStage | undefined {
+  if (sap) return sap.isSent ? 'sent' : 'under_way';
+  return status === 'closed_sales_started' || (closedReason === 'superseded' && bookedThrough > 0)
+    ? 'not_sent'
+    : undefined;
+}
+
 export const SECTION = {
   /** By status. */
   all: keyOf('status'),
@@ -20,6 +30,7 @@ export const SECTION = {
   /** By status. */
   ofOwner: (owner: string): string => keyOf('owner', owner.toLowerCase()),
   ofProduct: (product: string): string => keyOf('product', product),
+  inSap: (stage: SapStage): string => keyOf('sap', stage),
   /** By last valid day. */
   ending: (status: string): string => keyOf('ending', status),
 };
@@ -36,7 +47,9 @@ export function inboxOf(approver: string): string {
 
 export function placesOf(quote: QuoteRecord): Place[] {
   const { id, submission, status, owner, products, validToInternal } = quote;
+  const stage = sapStageOf(quote);
   const sections = [
+    ...(stage ? [SECTION.inSap(stage)] : []),
     SECTION.all + keyOf(status),
     SECTION.ids + keyOf(id.toLowerCase()),
     SECTION.ending(status) + keyOf(validToInternal),

@@ -12,6 +12,7 @@ import {
 import * as tables from './tables.ts';
 
 const AT_ONCE = 16;
+type Place = Pick<Quote, 'region' | 'currency'>;
 
 /** Reads, by key, just the rows that the quote's rules will ask for. */
 export async function catalogueForQuote(config: ConfigReader, quote: Quote): Promise<Catalogue> {
@@ -53,17 +54,41 @@ async function priceData(
   config: ConfigReader,
   { lines, region, currency }: Quote,
 ): Promise<Pick<MasterData, 'pricingSettings' | 'priceBrackets'>> {
-  const settingsOf = (product: string): Promise<readonly PricingSetting[]> =>
-    config.rowsWithTerm(tables.pricingSettings, tables.pricingTerm(product, region, currency), `${product} `);
   const pricingSettings = (
     await readEach(
       lines.map(({ product }) => product),
-      settingsOf,
+      (product) => settingsOf(config, product, { region, currency }),
     )
   ).flat();
   const settingIds = pricingSettings.map(({ id }) => id);
   const priceBrackets = (await readEach(settingIds, (id) => config.rows(tables.priceBrackets, id))).flat();
   return { pricingSettings, priceBrackets };
+}
+
+function settingsOf(
+  config: ConfigReader,
+  product: string,
+  { region, currency }: Place,
+): Promise<readonly PricingSetting[]> {
+  return config.rowsWithTerm(tables.pricingSettings, tables.pricingTerm(product, region, currency), `${product} `);
+}
+
+/** Only where all of the product's settings that have a unit agree on it. */
+export async function addUnits(
+  config: ConfigReader,
+  place: Place,
+  lines: { product: string; unit: string | null }[],
+): Promise<void> {
+  await pMap(
+    lines,
+    async (line) => {
+      const [unit = null, another] = new Set(
+        (await settingsOf(config, line.product, place)).flatMap(({ unit }) => unit ?? []),
+      );
+      if (!another) line.unit = unit;
+    },
+    { concurrency: AT_ONCE },
+  );
 }
 
 async function readEach<Found>(

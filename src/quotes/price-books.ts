@@ -9,6 +9,7 @@ import { ascending, keyOf, partsOf } from '../platform/storage/keys.ts';
 import { type RowRange, save } from '../platform/storage/table.ts';
 import { named, PriceBook, type Quote } from '../rules/index.ts';
 import { presentEvaluation } from './evaluating.ts';
+import { addUnits } from './master-data.ts';
 import type { QuoteStore } from './quote-store.ts';
 
 const TABLE = 'priceBooks';
@@ -101,6 +102,7 @@ export class PriceBooks {
     const book = await (typeof market === 'string' ? this.readAt(market) : this.read(market));
     const incomplete = book.bookings().filter(({ activation }) => activation.validFrom === null);
     await pMap(incomplete, ({ activation }) => this.complete(activation), { concurrency: 8 });
+    await this.addMissingUnits(book);
     return book;
   }
 
@@ -126,6 +128,16 @@ export class PriceBooks {
     for (const [at, line] of activation.lines.entries()) line.unit = lines[at]?.unit ?? null;
     activation.market = { account: record.account, region: record.region, currency: record.currency };
     activation.validFrom = content.quote.validFrom;
+  }
+
+  /** A line whose pricing setting had no unit takes the one that it has today. */
+  private async addMissingUnits(book: StoredBook): Promise<void> {
+    for (const {
+      activation: { market, lines },
+    } of book.bookings()) {
+      const lacking = lines.filter(({ unit }) => unit === null);
+      if (market && lacking.length > 0) await addUnits(await this.config.reader(), market, lacking);
+    }
   }
 
   private async readAt(partition: string): Promise<StoredBook> {

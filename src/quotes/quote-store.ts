@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Config } from '../config/config.ts';
+import type { BusinessEvent } from '../events/definition.ts';
+import type { Events } from '../events/events.ts';
 import { type Page, type PageQuery, type Positioned, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
@@ -9,6 +11,7 @@ import { ascending, keyOf } from '../platform/storage/keys.ts';
 import { save } from '../platform/storage/table.ts';
 import { descriptionOf } from './description.ts';
 import { presentEvaluation } from './evaluating.ts';
+import { eventsOf } from './events.ts';
 import { contentFormat, historyFormat, recordFormat, toldByHistory } from './formats.ts';
 import { placesOf } from './lists.ts';
 import type { HistoryEntry, QuoteContent, QuoteRecord, Revised } from './records.ts';
@@ -22,6 +25,7 @@ export class QuoteStore {
   constructor(
     private readonly storage: StorageAccount,
     private readonly config: Config,
+    private readonly events: Events,
   ) {
     this.records = new IndexedRecords(storage, 'quotes', recordFormat, placesOf, (record) => this.completed(record));
   }
@@ -32,10 +36,17 @@ export class QuoteStore {
     return held;
   }
 
-  /** The record and its new history, in one transaction. */
-  save(previous: Held<QuoteRecord> | undefined, { record, entries }: Revised): Promise<Held<QuoteRecord>> {
-    const history = save(historyFormat, historyRow(record.revision), [...entries]);
-    return this.records.save(previous, record, entries.length > 0 ? [history] : []);
+  /** The record and its new history, in one transaction, and their events. */
+  save(
+    previous: Held<QuoteRecord> | undefined,
+    revised: Revised,
+    further: readonly BusinessEvent[] = [],
+  ): Promise<Held<QuoteRecord>> {
+    const { record, entries } = revised;
+    const history = entries.length > 0 ? [save(historyFormat, historyRow(record.revision), [...entries])] : [];
+    return this.events.raise([...eventsOf(revised), ...further], this.records.placeOf(record.id), (proof) =>
+      this.records.save(previous, record, [...history, ...proof]),
+    );
   }
 
   async putContent(id: string, content: QuoteContent, from?: Read<QuoteContent>): Promise<string> {

@@ -4,6 +4,7 @@ import type { Clock } from '../platform/time/clock.ts';
 import {
   allowedMoves,
   awaitedApprovers,
+  decimalText,
   evaluationSchema,
   isOverdue,
   quoteSchema,
@@ -15,9 +16,11 @@ import { activeLinesOf, caughtUp } from './catch-up.ts';
 import { presentEvaluation } from './evaluating.ts';
 import { etagOf } from './guards.ts';
 import { awaitedDeputies } from './mandates.ts';
+import { orderedVolumesOf } from './ordered-volumes.ts';
 import type { StoredBook } from './price-books.ts';
-import { type QuoteRecord, quoteSummarySchema, summaryOf } from './records.ts';
+import { type QuoteRecord, quoteSummarySchema } from './records.ts';
 import type { QuoteServices } from './services.ts';
+import { summaryOf } from './summary.ts';
 
 export const quoteViewSchema = z
   .object({
@@ -28,7 +31,12 @@ export const quoteViewSchema = z
     canCancel: z.boolean(),
     awaitedApprovers: z.array(z.string()),
     awaitedDeputies: z.array(z.string()).describe('Who can approve in their place today.'),
-    lines: z.array(quoteSchema.shape.lines.unwrap().element.extend({ active: z.boolean() })),
+    lines: z.array(
+      quoteSchema.shape.lines.unwrap().element.extend({
+        active: z.boolean(),
+        orderedVolume: decimalText.describe('What EDI orders have taken at its price so far, in its unit.'),
+      }),
+    ),
     evaluation: evaluationSchema,
   })
   .meta({ id: 'StoredQuote' });
@@ -50,8 +58,9 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
   const today = clock.today();
   const viewpoint = book.bookingOf(record.id)?.activation ?? viewpointOf(record, book, clock);
   const active = activeLinesOf(record, book);
+  const orderedOf = await orderedVolumesOf(services, record);
   const jsonBody = {
-    ...summaryOf(record),
+    ...(await summaryOf(services, record)),
     overdue: isOverdue(record, today),
     allowedMoves: allowedMoves(record, today),
     canCancel: await canCancel(services, record),
@@ -59,7 +68,11 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
     awaitedApprovers: awaitedApprovers(record),
     annualValue: evaluation.annualValue,
     ...quote,
-    lines: quote.lines.map((line, index) => ({ ...line, active: active[index] ?? false })),
+    lines: quote.lines.map((line, index) => ({
+      ...line,
+      active: active[index] ?? false,
+      orderedVolume: orderedOf(line),
+    })),
     evaluation: withLastQuotedPrices(evaluation, quote, book, viewpoint),
   };
   return new Reply({ status, headers: { ETag: etagOf(record) }, jsonBody });

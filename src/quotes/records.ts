@@ -4,7 +4,6 @@ import {
   closedReasonSchema,
   decimalText,
   evaluationSchema,
-  needsReassignment,
   type QuoteChange,
   quoteApprovalSchema,
   quoteChangeSchema,
@@ -38,6 +37,15 @@ export const historyEntrySchema = deedSchema.extend({
   changes: z.array(quoteChangeSchema).default([]).describe('What an edit or a reassignment changed.'),
 });
 
+export const sapStatusSchema = z.enum(['not_sent', 'sending', 'sent', 'failed']);
+
+const sapSchema = z.object({
+  status: sapStatusSchema,
+  records: z.array(z.string()).describe('The numbers of the condition records that hold its prices.'),
+  message: z.string().nullable().describe('The id of the message that last sent it.'),
+  error: z.object({ code: z.string(), message: z.string() }).nullable(),
+});
+
 export const quoteSummarySchema = z
   .object({
     id: z.string(),
@@ -63,10 +71,16 @@ export const quoteSummarySchema = z
     validFrom: z.string().nullable(),
     products: z.array(z.object({ id: z.string(), name: z.string().nullable(), unit: z.string().nullable() })),
     annualValue: decimalText.nullable().describe('As of its last save or its submission, like the names.'),
+    sap: sapSchema,
   })
   .meta({ id: 'QuoteSummary' });
 
 export const quoteRecordSchema = quoteSummarySchema.omit({ needsReassignment: true }).extend({
+  /** Null until it is first sent. While `isSent` is false, its message knows how it stands. */
+  sap: z
+    .object({ message: z.string(), isSent: z.boolean(), records: z.array(z.string()), digest: z.string() })
+    .nullable()
+    .default(null),
   /** When it became `closed_expired`. */
   closedAt: z.string().nullable(),
   authors: z.array(z.string()),
@@ -123,8 +137,4 @@ export function revise({ record, entries }: Revised, step: Step): Revised {
     changes: [...edits],
   };
   return { record: next, entries: [...entries, entry] };
-}
-
-export function summaryOf(record: QuoteRecord): QuoteSummary {
-  return quoteSummarySchema.parse({ ...record, needsReassignment: needsReassignment(record) });
 }

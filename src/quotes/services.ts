@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.ts';
+import type { Ledger } from '../messages/ledger.ts';
 import type { Caller } from '../platform/http/auth.ts';
 import type { Clock } from '../platform/time/clock.ts';
 import type { PriceBooks } from './price-books.ts';
@@ -7,6 +8,7 @@ import type { QuoteStore } from './quote-store.ts';
 export interface QuoteServices {
   config: Config;
   clock: Clock;
+  ledger: Ledger;
   quotes: QuoteStore;
   priceBooks: PriceBooks;
 }

@@ -16,8 +16,9 @@ export { type OrderHeader, type OrderParty, orderHeaderSchema } from './orders/h
 export * from './orders/look-up-data.ts';
 export { senderRowOf } from './orders/look-ups.ts';
 export { dunsKeyOf } from './orders/parties.ts';
+export * from './orders/price-checks.ts';
 export * from './orders/sales-order.ts';
-export { SALES_ORDER_SERVICE, type SapEntity, type WritableShape } from './orders/service.ts';
+export { SALES_ORDER_SERVICE, type SapEntity, sapDate, type WritableShape } from './orders/service.ts';
 export { analyseFamily, type FamilyAnalysis } from './price-guidance/family.ts';
 export { type Catalogue, catalogueOf, type MasterData } from './quotes/catalogue.ts';
 export {
@@ -65,6 +66,11 @@ export {
   valueMappingSchema,
 } from './recipes/settings.ts';
 export * from './recipes/verification.ts';
+export * from './sap-prices/plan.ts';
+export * from './sap-prices/rate.ts';
+export * from './sap-prices/service.ts';
+export * from './sap-prices/targets.ts';
+export * from './sap-prices/wanted.ts';
 export {
   DECIMAL,
   decimalText,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { jsonOrUndefined } from '../platform/http/json.ts';
-import { failureOf, type Peer, type PeerAnswer } from '../platform/peers/call.ts';
+import { failureOf, type Peer, type PeerAnswer, type PeerRequest } from '../platform/peers/call.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { lazyByName } from '../rules/grouping.ts';
 import { type Credentials, callSignedIn } from './credentials.ts';
@@ -35,6 +35,7 @@ export type Entity = Record<string, unknown>;
 const MOST_PAGES = 1000;
 /** The codes that we write are SAP's English ones, whatever language is set for reading. */
 const WRITING_LANGUAGE = 'EN';
+const JSON_HEADERS = { accept: 'application/json', 'content-type': 'application/json' };
 const entitySchema = z.record(z.string(), z.unknown());
 const collectionSchema = z.object({ results: z.array(entitySchema), __next: z.string().nullish() });
 
@@ -71,20 +72,36 @@ export class ODataV2 {
   }
 
   /** One property of each entity whose properties equal those given. */
-  async find({ name, entitySet }: EntitySet, where: Record<string, string>, select: string): Promise<string[]> {
+  async find(set: EntitySet, where: Record<string, string>, select: string): Promise<string[]> {
+    return (await this.query(set, where, { select })).map((entity) => understood(z.string(), entity[select]));
+  }
+
+  /** The entities whose properties equal those given. */
+  async query(
+    { name, entitySet }: EntitySet,
+    where: Record<string, string>,
+    { select, expand = [] }: { select?: string; expand?: readonly string[] },
+  ): Promise<Entity[]> {
     const root = this.rootOf(name);
     const filter = Object.entries(where).map(([property, value]) => `${property} eq '${value.replaceAll("'", "''")}'`);
-    let url: URL | undefined = new URL(
-      `${root}${entitySet}?$filter=${encodeURIComponent(filter.join(' and '))}&$select=${select}`,
-    );
-    const found: string[] = [];
-    for (let pages = 1; url; pages++) {
-      const answer = await this.get(url, []);
+    let pages = 0;
+    const fetchPage = async (link: string, paths: readonly string[]): Promise<unknown> => {
+      if (++pages > MOST_PAGES) throw unreadable(`it has more than ${MOST_PAGES} pages`);
+      const answer = await this.get(behindOurHost(link, root), paths);
       if (!answer.ok) throw unreadable(`it has no ${name}/${entitySet}`);
-      if (pages > MOST_PAGES) throw unreadable(`it has more than ${MOST_PAGES} pages`);
-      const { results, __next } = understood(collectionSchema, dataOf(answer));
-      found.push(...results.map((entity) => understood(z.string(), entity[select])));
-      url = __next ? behindOurHost(__next, root) : undefined;
+      return dataOf(answer);
+    };
+    const found: Entity[] = [];
+    let link: string | null | undefined =
+      `${entitySet}?$filter=${encodeURIComponent(filter.join(' and '))}${select ? `&$select=${select}` : ''}`;
+    while (link) {
+      const { results, __next }: z.output<typeof collectionSchema> = understood(
+        collectionSchema,
+        await fetchPage(link, expand),
+      );
+      for (const entity of results) await completeExpansions(entity, expand, fetchPage);
+      found.push(...results);
+      link = __next;
     }
     return found;
   }
@@ -93,28 +110,49 @@ export class ODataV2 {
   async create(
     { name, entitySet }: EntitySet,
     entity: object,
-    beforeSending: () => Promise<void>,
+    beforeSending?: () => Promise<void>,
   ): Promise<{ entity: Entity; messages: string[] }> {
-    const address = this.addressOf(new URL(this.rootOf(name) + entitySet), [], WRITING_LANGUAGE);
+    const answer = await this.write(
+      name,
+      entitySet,
+      { method: 'POST', headers: JSON_HEADERS, body: JSON.stringify(entity) },
+      beforeSending,
+    );
+    const created = entitySchema.safeParse(dataOf(answer)).data;
+    if (!created) throw unreadable('it is not the entity that was created', { isPassing: true });
+    return { entity: created, messages: messagesOf(answer.headers) };
+  }
+
+  /** Changes the entity at a path such as `A_Set('1')`, unless it has changed since it was read. That is a passing fault. */
+  async change(service: string, path: string, etag: string, changes: object): Promise<void> {
+    await this.write(service, path, {
+      method: 'PATCH',
+      headers: { ...JSON_HEADERS, 'if-match': etag },
+      body: JSON.stringify(changes),
+    });
+  }
+
+  private async write(
+    service: string,
+    path: string,
+    request: PeerRequest,
+    beforeSending?: () => Promise<void>,
+  ): Promise<PeerAnswer> {
+    const address = this.addressOf(new URL(this.rootOf(service) + path), [], WRITING_LANGUAGE);
     let refused: Promise<CsrfSession> | undefined;
     for (;;) {
-      const opening = this.sessionsOf(name).get(refused);
+      const opening = this.sessionsOf(service).get(refused);
       const session = await opening;
-      await beforeSending();
-      const headers = { ...session.headers, accept: 'application/json', 'content-type': 'application/json' };
-      const answer = await callSignedIn(this.peer, this.gateway.credentials, address, {
-        method: 'POST',
-        headers,
-        body: JSON.stringify(entity),
-      });
+      await beforeSending?.();
+      const headers = { ...session.headers, ...request.headers };
+      const answer = await callSignedIn(this.peer, this.gateway.credentials, address, { ...request, headers });
       if (isCsrfRefusal(answer) && !refused) {
         refused = opening;
         continue;
       }
+      if (answer.status === 412) throw changedMeanwhile();
       if (!answer.ok) throw this.failure(answer, session.secrets);
-      const created = entitySchema.safeParse(dataOf(answer)).data;
-      if (!created) throw unreadable('it is not the entity that was created', { isPassing: true });
-      return { entity: created, messages: messagesOf(answer.headers) };
+      return answer;
     }
   }
 
@@ -207,10 +245,15 @@ function dataOf({ ok, text }: PeerAnswer): unknown {
   return Object(jsonOrUndefined(text)).d;
 }
 
-function understood<Value>(schema: z.ZodType<Value>, value: unknown): Value {
+export function understood<Value>(schema: z.ZodType<Value>, value: unknown): Value {
   const parsed = schema.safeParse(value);
   if (!parsed.success) throw unreadable('it is not the OData V2 JSON that was asked for');
   return parsed.data;
+}
+
+function changedMeanwhile(): Failure {
+  const message = 'Someone changed the record in SAP while we were working on it. Replay, and it is read again.';
+  return new Failure('SAP_RECORD_CHANGED', message, { isPassing: true, wasTurnedAway: true });
 }
 
 export function unreadable(why: string, particulars?: { isPassing: boolean }): Failure {

@@ -30,6 +30,8 @@ async function calmDown(world) {
   let [left, replayed] = [[], 0];
   for (let round = 0; round < MOST_CALM_ROUNDS; round++) {
     await world.fiveMinutesLater();
+    // It finishes the activations that were cut short, which are then sent.
+    await world.apps[0].post('/api/ops/sweeps');
     for (const { id } of (await list('dead')).filter((message) => !isRightlyDead(message))) {
       await world.apps[0].post(`/api/ops/messages/${id}/replay`);
       replayed += 1;

@@ -1,7 +1,9 @@
 import pMap from 'p-map';
 import { groupBy } from '../../src/rules/index.ts';
+import { conditionsIn } from '../support/sap-prices.ts';
+import { FIRST_DAYS } from './traffic.ts';
 
-/** Every way in which the promise was broken. But for quotes, which have no peer, it goes by the peers' own records. */
+/** Every way in which the promise was broken. But for active lines, which only the app knows, it goes by the peers' own records. */
 export async function breachesIn({ peers, apps: [app] }, { promised, sent }) {
   return [
     ...sent.serverErrors.map((text) => `answered 500: ${text}`),
@@ -16,6 +18,7 @@ export async function breachesIn({ peers, apps: [app] }, { promised, sent }) {
       (await peers.call('GET', '/brh/created')).map(({ ID }) => ID),
       promised.uploads.flatMap(({ batches }) => batches),
     ),
+    ...(await ofPrices(app, await conditionsIn(peers))),
     ...ofQuotes(
       await pMap(sent.quotes, (id) => app.get(`/api/quotes/${id}`), { concurrency: 4 }),
       promised.activations,
@@ -28,6 +31,28 @@ function ofEach(kind, atPeer, promised) {
   return [
     ...[...copies].filter(([, all]) => all.length > 1).map(([key]) => `doubled ${kind}: ${key}`),
     ...promised.filter((key) => !copies.has(key)).map((key) => `lost ${kind}: ${key}`),
+  ];
+}
+
+/** Every activation sends its quote, so SAP must have each price in force, and no other. */
+async function ofPrices(app, inSap) {
+  const [held, inForce] = [[], []];
+  for (const day of [...FIRST_DAYS, '2027-12-31']) {
+    const records = inSap.filter(({ from, until }) => from <= day && day <= until);
+    held.push(
+      ...records.map(
+        ({ Customer, Material, ConditionRateValue }) => `${Customer} ${Material} ${day} ${ConditionRateValue}`,
+      ),
+    );
+    inForce.push(
+      ...(await app.all(`/api/prices?date=${day}`)).map(
+        ({ account, product, price }) => `${account} ${product} ${day} ${price}`,
+      ),
+    );
+  }
+  return [
+    ...ofEach('price', held, inForce),
+    ...held.filter((each) => !inForce.includes(each)).map((each) => `wrong price: ${each}`),
   ];
 }
 

@@ -5,6 +5,8 @@ import { numbered } from '../support/orders.ts';
 import { quoteFor } from '../support/quotes.ts';
 import { ACCOUNTS, PRODUCTS } from './world.ts';
 
+export const FIRST_DAYS = ['2027-01-01', '2027-04-01', '2027-08-01'];
+
 /** Callers as they are: they try again a few times, on either instance, and then give up. */
 export function trafficIn({ apps, peers }, random) {
   /** What was answered 2xx. */
@@ -60,7 +62,9 @@ export function trafficIn({ apps, peers }, random) {
       const products = random.shuffled(PRODUCTS).slice(random.pick([1, 2]));
       const [id, account] = [`Q${at}`, ACCOUNTS[(Math.floor(at / 50) + random.pick([0, 1])) % ACCOUNTS.length]];
       sent.quotes.push(id);
-      await call((app) => app.put(`/api/quotes/${id}`, quoteFor(account, ...products.map((product) => ({ product })))));
+      const lines = products.map((product) => ({ product, price: (10 + at / 100).toFixed(2) }));
+      const body = { ...quoteFor(account, ...lines), validFrom: random.pick(FIRST_DAYS) };
+      await call((app) => app.put(`/api/quotes/${id}`, body));
       await call((app) => app.post(`/api/quotes/${id}/submit`));
       if (await call((app) => app.post(`/api/quotes/${id}/activate`)))
         promised.activations.push({ id, account, products });

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { followSandbox, loadSamples } from '../../src/local/samples.ts';
 import { onlyFlows, startApp } from '../support/app.ts';
-import { account, priced } from '../support/company.ts';
+import { account, priced, setting } from '../support/company.ts';
 import { startPeers } from '../support/peers.ts';
+import { TARGET } from '../support/sap-prices.ts';
 import { startStorage } from '../support/storage.ts';
 
 export const ACCOUNTS = Array.from({ length: 12 }, (_, at) => `CHAOS-${at}`);
@@ -28,7 +29,7 @@ export async function startWorld(random, args) {
   const [storage, peers] = await Promise.all([startStorage(), startPeers()]);
   const env = {
     ...peers.env,
-    ...onlyFlows('delivery', 'order', 'batch'),
+    ...onlyFlows('delivery', 'order', 'batch', 'price'),
     PEER_TIMEOUT_SECONDS: String(TIMEOUT_SECONDS),
     RETRY_BASE_SECONDS: '0.2',
     // Few enough that some messages die, and are replayed.
@@ -64,7 +65,12 @@ export async function startWorld(random, args) {
   const token = await apps[0].token('samples');
   await loadSamples('.', apps[0].url, token);
   await followSandbox(apps[0].url, token, new URL(peers.url).origin);
-  await apps[0].configure({ accounts: ACCOUNTS.map((id) => account(id)), ...priced(PRODUCTS) });
+  await apps[0].configure({
+    accounts: ACCOUNTS.map((id) => account(id, { prsCode: id })),
+    ...priced(PRODUCTS),
+    'pricing-settings': PRODUCTS.map((id) => setting(id, { unit: 'kg' })),
+    'price-targets': [{ ...TARGET, automatic: true }],
+  });
 
   /** Both instances die, and come back when every lease has run out. Moving the clock of a live one would be no fair fault. */
   async function fiveMinutesLater() {
@@ -79,7 +85,15 @@ export async function startWorld(random, args) {
   async function misbehave(isOver) {
     for (let tick = 1; !isOver(); tick++) {
       const peer = random.pick(['s4', 's4', 'brh', 'brh', 'warehouses/NORTH', 'warehouses/NORTH', 'oauth']);
-      const method = random.next() < 0.7 ? 'POST' : undefined;
+      const method = random.pick([
+        'POST',
+        'POST',
+        'POST',
+        'POST',
+        peer === 's4' ? 'PATCH' : 'POST',
+        undefined,
+        undefined,
+      ]);
       await peers.fault({ peer, method, times: 1, ...random.pick(PEER_FAULTS) });
       counts.peerFaults += 1;
       if (tick % 23 === 0) outageUntil = Date.now() + 700;

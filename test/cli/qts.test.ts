@@ -101,9 +101,12 @@ test('every command has an example in its help', async () => {
 
 test('demo drives every flow, a dead letter included, and can be run again', async () => {
   expect(await qts('demo')).toEqual(
-    printed(0, /Activate .*1 is staged.*\nDead letter .*Add the row.*\nReplay .*it is done/s),
+    printed(
+      0,
+      /Activate .*\nSend .*\nPrice check .* matches .*\nDead letter .*Add the row.*\nReplay .*it is done.*1 is staged/s,
+    ),
   );
-  expect(JSON.parse((await qts('demo', '--json')).stdout).steps).toHaveLength(12);
+  expect(JSON.parse((await qts('demo', '--json')).stdout).steps).toHaveLength(14);
   expect((await app.send('GET', '/local/sandbox/warehouses/DEMO')).body.items).toHaveLength(2);
 });
 

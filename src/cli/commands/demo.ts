@@ -1,13 +1,17 @@
 import type { Command } from 'commander';
 import { runs } from '../command.ts';
 import { askLocal } from '../connection.ts';
+import { converting, pricing, uploading } from '../demo/jobs.ts';
+import { selling } from '../demo/sale.ts';
+import type { Tell } from '../demo/steps.ts';
 import { say } from '../output.ts';
-import { DEMO_STEPS, type Tell } from './demo-steps.ts';
 
 export function addDemo(qts: Command): void {
   const demo = qts
     .command('demo')
-    .description('drive every flow once against a local app and its sandbox, under ids that start with DEMO');
+    .description(
+      'follow one sale from quote to delivery, and run each job once, against a local app and its sandbox, under ids that start with DEMO',
+    );
   runs<{ url: string }>(demo, 'demo', async (api, _, { json, url }) => {
     if ((await askLocal(api, '/local/sandbox/s4/deliveries')) === undefined) {
       throw new Error('The demo writes data, so it runs only against an app that "qts start" has started.');
@@ -18,7 +22,7 @@ export function addDemo(qts: Command): void {
       steps.push({ step, what });
       if (!json) say(`${step.padEnd(12)} ${what}`);
     };
-    for (const step of DEMO_STEPS) await step(api, tell, new URL(url).origin);
+    for (const step of [selling, uploading, pricing, converting]) await step(api, tell, new URL(url).origin);
     return {
       data: { steps },
       lines: ['All went as it should. "qts messages summary" and "qts config list" show more.'],

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Answer, Client, Having } from '../../client/index.ts';
+import type { Answer, Client, Having, Schemas } from '../../client/index.ts';
 import { type Report, readGivenFile, runs } from '../command.ts';
 import { table } from '../output.ts';
 import { attempted } from '../waiting.ts';
@@ -38,13 +38,21 @@ export function addOrders(qts: Command): void {
   });
 }
 
+function pricesIn(checks: readonly Schemas['PriceCheck'][]): string[] {
+  const compared = checks.filter(({ ordered, quote }) => ordered ?? quote);
+  return table(
+    compared.map(({ line, outcome, ordered, quoted, quote }) => ({ line, price: outcome, ordered, quoted, quote })),
+  );
+}
+
 function previewed(preview: Having<Answer<'POST /api/orders'>, 'findings'>): Report {
-  const { salesOrder, findings, warnings } = preview;
+  const { salesOrder, findings, warnings, priceChecks } = preview;
   return {
     data: preview,
     ok: findings.length === 0,
     lines: [
       ...JSON.stringify(salesOrder, null, 2).split('\n'),
+      ...pricesIn(priceChecks),
       ...warnings.map((warning) => `Note: ${warning}`),
       ...findings.map(({ code, message }) => `${code}: ${message}`),
       `Nothing was sent. ${findings.length === 0 ? 'Every look-up succeeds.' : 'As it is, it would be a dead letter.'}`,
@@ -54,7 +62,7 @@ function previewed(preview: Having<Answer<'POST /api/orders'>, 'findings'>): Rep
 
 async function outcomeOf(api: Client, { id, duplicate }: { id: string; duplicate: boolean }): Promise<Report> {
   const order = await attempted(() => api.call('GET /api/orders/{id}', { params: { id } }));
-  const { status, salesOrder, header, error, warnings } = order;
+  const { status, salesOrder, header, error, warnings, priceChecks } = order;
   const outcome = salesOrder ? `the sales order ${salesOrder}` : `${status}${error ? `, ${error.code}` : ''}`;
   return {
     data: { ...order, duplicate },
@@ -62,6 +70,7 @@ async function outcomeOf(api: Client, { id, duplicate }: { id: string; duplicate
     lines: [
       ...(duplicate ? ['This document has been sent before, and was not taken again.'] : []),
       `${id} (${header.purchaseOrderNumber}) is ${outcome}. ${error?.message ?? ''}`.trim(),
+      ...pricesIn(priceChecks),
       ...warnings.map((warning) => `Note: ${warning}`),
     ],
   };

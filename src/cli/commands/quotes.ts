@@ -20,20 +20,22 @@ function addList(quotes: Command): void {
     .option('--owner <name>', 'only this owner')
     .option('--product <id>', 'only quotes with this product')
     .option('--ending-before <date>', 'only quotes whose last day is before this one')
+    .option('--sap <status>', 'only quotes that are not_sent, sending, sent or failed')
     .option('--needs-reassignment', 'only quotes that wait for one of their own authors')
     .option('--limit <count>', 'the most to list', positiveNumber, 100);
   runs<Query<'GET /api/quotes'>>(
     list,
     'quotes list --status closed_sales_started --ending-before 2031-01-01',
     async (api, [q], options) => {
-      const { account, status, owner, product, endingBefore, needsReassignment, limit } = options;
-      const query = { q, account, status, owner, product, endingBefore, needsReassignment, limit };
+      const { account, status, owner, product, endingBefore, needsReassignment, sap, limit } = options;
+      const query = { q, account, status, owner, product, endingBefore, needsReassignment, sap, limit };
       const { items, unreadable } = await api.list('GET /api/quotes', { query });
       const rows = items.map((quote) => ({
         id: quote.id,
         account: quote.accountName ?? quote.account,
         status: statusOf(quote),
         owner: quote.owner,
+        sap: quote.sap.status,
         'last day': quote.validToInternal,
         'a year': quote.annualValue && `${quote.annualValue} ${quote.currency}`,
       }));
@@ -55,13 +57,14 @@ function addShow(quotes: Command): void {
       const quote = await api.call('GET /api/quotes/{id}', { params: { id } });
       const { items: history, unreadable } = await api.list('GET /api/quotes/{id}/history', { params: { id } });
       const { evaluation, awaitedApprovers } = quote;
-      const lines = quote.lines.map(({ product, finalConsignee, annualVolume, active }, at) => {
+      const lines = quote.lines.map(({ product, finalConsignee, annualVolume, orderedVolume, active }, at) => {
         const { productName, unit, referencePrice, quotePrice } = evaluation.lines[at] ?? {};
         return {
           product,
           name: productName,
           consignee: finalConsignee,
           volume: annualVolume,
+          ordered: orderedVolume,
           unit,
           reference: referencePrice,
           price: quotePrice,

@@ -30,7 +30,7 @@ export function addReplay(messages: Command): void {
     .option('--all', 'every dead letter')
     .option('--per-second <count>', 'the rate for a group (default: 10)', positiveNumber)
     .option('--payload <file>', 'a corrected payload, for one message')
-    .option('--force', 'create one order although SAP has its purchase order')
+    .option('--force', 'override the hold that one message last ended in, such as a duplicate or a price difference')
     .option('--comment <text>', 'for the record')
     .option('--dry-run', 'count them and replay nothing')
     .option('--no-wait', 'return once the app has taken the request');

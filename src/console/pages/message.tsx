@@ -14,6 +14,13 @@ import { asCorrection, type Payload, readPayload } from './payload.ts';
 type Message = Answer<'GET /api/ops/messages/{id}'>;
 type MessageError = NonNullable<Message['error']>;
 
+/** What forcing each hold is called. */
+const OVERRIDES: Record<string, { button: string; title: string; confirm: string }> = {
+  DUPLICATE_PURCHASE_ORDER: { button: 'Create anyway', title: 'Create a second sales order', confirm: 'Create it' },
+  PRICE_DIFFERS: { button: 'Create anyway', title: "Create the order at SAP's price", confirm: 'Create it' },
+  PRICE_CONFLICT: { button: 'Take over', title: 'End the other price in SAP', confirm: 'End it' },
+};
+
 const CORRECTABLE_FLOWS = ['delivery', 'order'];
 const MOST_ROWS_SHOWN = 100;
 
@@ -102,6 +109,7 @@ function Actions({
     api.call('POST /api/ops/messages/{id}/replay', { params: { id }, query: entered(query), body }).then(changed);
   const discard = ({ comment = '' }: Values): Promise<void> =>
     api.call('POST /api/ops/messages/{id}/discard', { params: { id }, body: { comment } }).then(changed);
+  const override = OVERRIDES[error?.code ?? ''];
   const canReplay = ['dead', 'discarded', 'skipped'].includes(status);
   return (
     <>
@@ -111,14 +119,8 @@ function Actions({
           <Field name="comment" label="Why" required />
         </Ask>
       )}
-      {canReplay && error?.code === 'DUPLICATE_PURCHASE_ORDER' && (
-        <Ask
-          button="Create anyway"
-          title="Create a second sales order"
-          confirm="Create it"
-          isDanger
-          onConfirm={(values) => replay({ ...values, force: true })}
-        >
+      {canReplay && error && override && (
+        <Ask {...override} isDanger onConfirm={(values) => replay({ ...values, force: true })}>
           <p>{error.message}</p>
           <Field name="comment" label="Why" required />
         </Ask>

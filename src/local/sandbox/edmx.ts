@@ -1,7 +1,7 @@
-import { type DeliveryService, EDM_TYPES, type EntityShape } from '../../rules/index.ts';
+import { EDM_TYPES, type EntityShape } from '../../rules/index.ts';
 
 /** The service's `$metadata`. Each type is named after the path that leads to it. */
-export function edmxOf({ entitySet, shape }: Omit<DeliveryService, 'name'>): string {
+export function edmxOf(entitySets: Record<string, EntityShape>): string {
   const describe = (name: string, { fields, navigations }: EntityShape): string => {
     const links = Object.entries(navigations);
     const members = [
@@ -17,6 +17,9 @@ export function edmxOf({ entitySet, shape }: Omit<DeliveryService, 'name'>): str
     );
     return `<EntityType Name="${name}">${members.join('')}</EntityType>${related.join('')}`;
   };
-  const container = `<EntityContainer Name="Entities"><EntitySet Name="${entitySet}" EntityType="S.${entitySet}Type"/></EntityContainer>`;
-  return `<?xml version="1.0" encoding="utf-8"?><edmx:Edmx Version="1.0" xmlns:edmx="http://schemas.microsoft.com/ado/2007/06/edmx"><edmx:DataServices><Schema Namespace="S" xmlns="http://schemas.microsoft.com/ado/2008/09/edm">${describe(`${entitySet}Type`, shape)}${container}</Schema></edmx:DataServices></edmx:Edmx>`;
+  const container = `<EntityContainer Name="Entities">${Object.keys(entitySets)
+    .map((name) => `<EntitySet Name="${name}" EntityType="S.${name}Type"/>`)
+    .join('')}</EntityContainer>`;
+  const types = Object.entries(entitySets).map(([name, shape]) => describe(`${name}Type`, shape));
+  return `<?xml version="1.0" encoding="utf-8"?><edmx:Edmx Version="1.0" xmlns:edmx="http://schemas.microsoft.com/ado/2007/06/edmx"><edmx:DataServices><Schema Namespace="S" xmlns="http://schemas.microsoft.com/ado/2008/09/edm">${types.join('')}${container}</Schema></edmx:DataServices></edmx:Edmx>`;
 }

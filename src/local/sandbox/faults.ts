@@ -5,7 +5,7 @@ import { DROP_CONNECTION, type LocalResponse } from '../server.ts';
 export const faultSchema = z.strictObject({
   peer: z.string().regex(/^(s4|brh|oauth|warehouses\/.+)$/, 'Expected s4, brh, oauth or warehouses/ID'),
   /** Only requests with this method. */
-  method: z.enum(['GET', 'POST']).optional(),
+  method: z.enum(['GET', 'POST', 'PATCH']).optional(),
   /** How many requests pass before it starts. */
   skip: z.int().min(0).default(0),
   /** For how many requests; for all of them if absent. */

@@ -89,7 +89,7 @@ export function render(
   page: (navigation: string, all: Data[]) => { results: Data[]; __next?: string } = (_, results) => ({ results }),
 ): Data {
   const isSelected = (name: string): boolean => select?.some(([first]) => first === name || first === '*') ?? true;
-  const rendered: Data = { __metadata: { uri } };
+  const rendered: Data = { __metadata: { uri, etag: data.etag } };
   for (const [name, kind] of Object.entries(type.fields))
     if (isSelected(name)) rendered[name] = data[name] ?? INITIAL[kind];
   for (const [name, { to, isMany }] of Object.entries(type.navigations)) {

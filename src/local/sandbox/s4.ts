@@ -36,7 +36,11 @@ export class SandboxS4 {
     if (!service) throw new GatewayError(403, '/IWFND/MED/170', `No service found for name '${serviceName}'`);
     if (method !== 'GET') throw new GatewayError(405, '/IWCOR/CX_OD_METHD_NOT_ALLOWED', 'The sandbox only reads');
     if (entitySet === '$metadata')
-      return { status: 200, headers: { 'Content-Type': 'application/xml' }, body: edmxOf(service) };
+      return {
+        status: 200,
+        headers: { 'Content-Type': 'application/xml' },
+        body: edmxOf({ [service.entitySet]: service.shape }),
+      };
     assertAcceptsJson(request);
     if (entitySet !== service.entitySet || key === undefined) throw segmentNotFound(entitySet);
     if (key.length > 10) throw new GatewayError(400, '/IWCOR/CX_DS_URI_SYNTAX_ERROR', 'Malformed URI literal syntax');

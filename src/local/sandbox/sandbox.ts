@@ -5,14 +5,16 @@ import * as z from 'zod';
 import { parseInput } from '../../platform/http/bodies.ts';
 import { parseJson } from '../../platform/http/json.ts';
 import { lazyByName } from '../../rules/grouping.ts';
-import { documentNumber, SALES_ORDER_SERVICE } from '../../rules/index.ts';
+import { CONDITION_SERVICE, documentNumber, SALES_ORDER_SERVICE } from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse, type LocalServer } from '../server.ts';
 import { SandboxBrh } from './brh.ts';
+import { SandboxConditionRecords } from './condition-records.ts';
 import { Faults, faultSchema } from './faults.ts';
 import { GatewayError } from './gateway.ts';
 import { SANDBOX_CLIENT, SANDBOX_PASSWORD, SANDBOX_USER, SandboxLogon } from './logon.ts';
 import { S4_CLIENT, SandboxS4 } from './s4.ts';
 import { SandboxSalesOrders } from './sales-orders.ts';
+import { SandboxSessions } from './sessions.ts';
 import { SANDBOX_WAREHOUSE_SECRET, SandboxWarehouse } from './warehouse.ts';
 
 export const SANDBOX_PATH: string = '/local/sandbox';
@@ -35,7 +37,8 @@ export interface SandboxSettings {
 /** Serves stand-ins for SAP and the warehouses, in memory, and answers the settings that lead the app to them. */
 export async function startSandbox(server: LocalServer, appFolder: string): Promise<SandboxSettings> {
   const [faults, logon, s4] = [new Faults(), new SandboxLogon(), new SandboxS4()];
-  const [brh, sales] = [new SandboxBrh(), new SandboxSalesOrders()];
+  const [brh, sessions] = [new SandboxBrh(), new SandboxSessions()];
+  const [sales, prices] = [new SandboxSalesOrders(sessions), new SandboxConditionRecords(sessions)];
   const warehouse = lazyByName(() => new SandboxWarehouse());
   const requests: Record<string, string | undefined>[] = [];
   const samples = await readFile(join(appFolder, 'samples', 'sandbox', 'deliveries.json'));
@@ -60,8 +63,9 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
     if (!isKnownClient || !logon.admits(request.headers.authorization)) {
       return { status: 401, headers: { 'Content-Type': 'text/html' }, body: '<html><body>Logon failed</body></html>' };
     }
-    const [, resource] = decodeLeniently(request.url.pathname).split(`/odata/sap/${SALES_ORDER_SERVICE.name}/`);
-    return resource === undefined ? s4.answer(request) : sales.answer(request, resource);
+    const [, service, resource = ''] = /\/odata\/sap\/([^/]+)\/(.*)/s.exec(decodeLeniently(request.url.pathname)) ?? [];
+    if (service === CONDITION_SERVICE) return prices.answer(request, resource);
+    return service === SALES_ORDER_SERVICE.name ? sales.answer(request, resource) : s4.answer(request);
   };
   const answerAsBrh = (request: LocalRequest, path: string): LocalResponse =>
     request.headers.authorization?.startsWith('Bearer ') && logon.admits(request.headers.authorization)
@@ -91,7 +95,14 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
     ],
     ['DELETE', /^\/s4\/deliveries\/(\w+)$/, (_, id) => done(s4.deliveries.delete(documentNumber(id)))],
     ['GET', /^\/s4\/sales-orders$/, () => json({ items: sales.orders })],
-    ['DELETE', /^\/s4\/sessions$/, () => done(sales.sessions.clear())],
+    ['GET', /^\/s4\/condition-records$/, () => json({ items: prices.records })],
+    ['POST', /^\/s4\/condition-records$/, ({ body }) => json({ items: [prices.create(Object(parseJson(body)))] }, 201)],
+    [
+      'PATCH',
+      /^\/s4\/condition-records\/(\d+)$/,
+      ({ body }, id) => done(prices.changeByHand(id, Object(parseJson(body)))),
+    ],
+    ['DELETE', /^\/s4\/sessions$/, () => done(sessions.tokens.clear())],
     ['DELETE', /^\/oauth\/tokens$/, () => done(logon.tokens.clear())],
     ['POST', /^\/faults$/, ({ body }) => done(faults.pending.push(parseInput(faultSchema, parseJson(body), 'body')))],
     ['DELETE', /^\/faults$/, () => done(faults.pending.splice(0))],

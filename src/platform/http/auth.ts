@@ -9,6 +9,7 @@ export const ROLES = [
   'quotes.sell',
   'quotes.approve',
   'quotes.admin',
+  'prices.send',
   'config.write',
   'batches.write',
   'batches.activate',

@@ -62,6 +62,7 @@ const MOST_PASSED_OVER = 5000;
 export async function takePage<Item>(
   source: AsyncIterable<Positioned<Item>> | Iterable<Positioned<Item>>,
   limit: number,
+  mostPassedOver: number = MOST_PASSED_OVER,
 ): Promise<Page<Item>> {
   const items: Item[] = [];
   const unreadable: UnreadableRecord[] = [];
@@ -70,7 +71,7 @@ export async function takePage<Item>(
   let passedOver = 0;
   for await (const { row, value, fault, id } of source) {
     const isFull = (value !== undefined || fault) && items.length === limit;
-    if (isFull || passedOver === MOST_PASSED_OVER) return page(Buffer.from(last).toString('base64url'));
+    if (isFull || passedOver === mostPassedOver) return page(Buffer.from(last).toString('base64url'));
     if (fault) unreadable.push(unreadableRecord(id ?? partsOf(row).join('/'), fault));
     if (value === undefined) passedOver += 1;
     else items.push(value);

@@ -1,3 +1,5 @@
+import { unavailable } from '../http/problem.ts';
+
 interface Particulars {
   /** Whether trying again later may help. */
   isPassing?: boolean;
@@ -22,5 +24,22 @@ export class Failure extends Error {
     readonly particulars: Particulars = {},
   ) {
     super(message);
+  }
+}
+
+const MOST_SENTENCES = 20;
+
+/** The first few sentences, for a failure's message. */
+export function inWords(sentences: readonly string[]): string {
+  const more = sentences.length - MOST_SENTENCES;
+  return [...sentences.slice(0, MOST_SENTENCES), ...(more > 0 ? [`There are ${more} more.`] : [])].join(' ');
+}
+
+/** For a request that asks a peer while its caller waits. */
+export async function askingNow<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
+  try {
+    return await ask();
+  } catch (error) {
+    throw error instanceof Failure ? unavailable(error.code, error.message, error) : error;
   }
 }

@@ -11,6 +11,11 @@ export interface RecordFormat<Value> {
   upgrades?: readonly ((older: never) => unknown)[];
 }
 
+/** The step to a version whose new fields all have defaults. */
+export function asItIs(older: unknown): unknown {
+  return older;
+}
+
 /** A stored record that this release cannot read. A newer release's is a passing fault; a damaged one is not. */
 export class Unreadable extends Problem {
   static damaged(what: string, why: string): Unreadable {

@@ -53,7 +53,7 @@ export class IndexedRecords<Value extends { id: string }> {
 
   constructor(
     storage: Pick<StorageAccount, 'table'>,
-    name: string,
+    private readonly name: string,
     format: RecordFormat<Value>,
     private readonly placesOf: (value: Value) => Place[],
     /** For what an upgrade step cannot know, because it stands in other rows or blobs. */
@@ -67,6 +67,11 @@ export class IndexedRecords<Value extends { id: string }> {
       schema: z.object({ value: format.schema, pointers, writeId: z.string() }),
       upgrades: format.upgrades?.map((step) => (older: { value: never }) => ({ ...older, value: step(older.value) })),
     };
+  }
+
+  /** Where the rows that `save` writes alongside a record go. */
+  placeOf(id: string): { table: string; partition: string } {
+    return { table: this.name, partition: keyOf(id) };
   }
 
   async get(id: string): Promise<Held<Value> | undefined> {

@@ -11,8 +11,15 @@ export interface Log {
   error(event: string, fields?: Fields): void;
 }
 
+type Sink = Pick<InvocationContext, 'functionName' | 'traceContext' | 'info' | 'warn' | 'error'>;
+
+/** For work that belongs to no one invocation. The host files it under the app. */
+export function appLog(name: string, correlationId: string): Log {
+  return logFor({ functionName: name, info() {}, warn: console.warn, error: console.error }, correlationId);
+}
+
 /** One JSON object a line, so that no user's text can forge a line of its own. */
-export function logFor(context: InvocationContext, correlationId: string, trace?: string | null): Log {
+export function logFor(context: Sink, correlationId: string, trace?: string | null): Log {
   const traceparent = traceparentFrom(trace, context.traceContext?.traceParent);
   const about = { function: context.functionName, correlationId, traceId: traceIdOf(traceparent) };
   const writer =

@@ -1,8 +1,9 @@
-import { decimal, plain } from '../decimal.ts';
 import { isoDate } from '../values.ts';
 import { type ElementFault, Place, valuesOf, type XmlElement } from './elements.ts';
 import type { OrderHeader, OrderParty } from './header.ts';
 import { type AgencyIdentifier, isSameParty, readIdentifier, readParty } from './parties.ts';
+
+import { numberOf, type RequestedPrice, readRequestedPrice } from './requested-price.ts';
 
 export interface Instruction {
   type: string;
@@ -21,6 +22,7 @@ export interface OrderLine {
   quantity: string;
   unit: string;
   requested: { day: string; type: string; qualifier: string | null; hasRival: boolean } | null;
+  price?: RequestedPrice | 'unreadable' | null;
   terms: DeliveryTerms | null;
   parties: OrderParty[];
   instructions: Instruction[];
@@ -163,7 +165,7 @@ function readLine(line: Place): OrderLine {
   const numbered = (name: string): string | null =>
     line.one(name).parsed('a whole number above zero', (value) => /^\+?(0*[1-9]\d*)$/.exec(value)?.[1]);
   numbered('LineNumber');
-  return {
+  const read = {
     number: numbered('PurchaseOrderLineItemNumber') ?? '',
     products: line.atLeastOne('ProductIdentification').map((each) => readIdentifier(each.one('ProductIdentifier'))),
     quantity: measurement.one('MeasurementValue').parsed('a quantity above zero, such as 1200.5', quantityOf) ?? '',
@@ -173,12 +175,12 @@ function readLine(line: Place): OrderLine {
     parties: otherParties(line),
     instructions: readInstructions(line),
   };
+  return { ...read, price: readRequestedPrice(line, read) };
 }
 
-/** The schema's type is a double, so 1.8E4 is a quantity. */
 function quantityOf(value: string): string | undefined {
-  const written = /^\+?((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)$/i.exec(value)?.[1];
-  return written && decimal(written).gt(0) ? plain(decimal(written)) : undefined;
+  const number = numberOf(value);
+  return number === '0' ? undefined : number;
 }
 
 /** Of a range, its first day. */

@@ -26,6 +26,11 @@ export class Place {
     return this.element?.children.map(({ name }) => name) ?? [];
   }
 
+  /** The same place, where what is wrong is not noted as a fault. */
+  leniently(): Place {
+    return new Place(this.element, this.path);
+  }
+
   all(name: string): Place[] {
     const found = this.element?.children.filter((child) => child.name === name) ?? [];
     const pathOf = (at: number): string => `${this.path}/${name}${found.length > 1 ? `[${at + 1}]` : ''}`;

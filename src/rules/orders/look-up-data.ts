@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import type { Unit } from '../batches/batch.ts';
-import { flag, identifier, optionalText, text } from '../values.ts';
+import { flag, identifier, optionalText, text, unsignedDecimal } from '../values.ts';
 import { isHeaderField } from './header.ts';
 import { withoutPunctuation } from './parties.ts';
 
@@ -15,6 +15,8 @@ export const ediSenderSchema = z.strictObject({
   bodyDuns: duns,
   soldTo: customer,
   keepSapAddresses: flag.default(false),
+  onPriceDifference: z.enum(['warn', 'hold']).default('warn'),
+  priceTolerancePercent: unsignedDecimal.default('0'),
 });
 
 export const ediSalesAreaSchema = z.strictObject({

@@ -1,17 +1,10 @@
 import { compositeKey } from '../grouping.ts';
+import { sapUnitsByCode } from '../units.ts';
 import type { OrderFindings } from './findings.ts';
 import type { OrderHeader, OrderParty } from './header.ts';
 import type { EdiSalesArea, EdiSender, OrderLookUpData, OrderText, PartnerFunction } from './look-up-data.ts';
 import { type AgencyIdentifier, assignedBy, dunsKeyOf, isDuns, isSameParty, withoutPunctuation } from './parties.ts';
 
-/** UN/ECE codes and SAP's English names. C62 is absent on purpose: SAP pairs it with the activity unit. */
-const UNITS = Object.entries({
-  ...{ KGM: 'KG', GRM: 'G', TNE: 'TO', LBR: 'LB', STN: 'TON' },
-  ...{ LTR: 'L', MLT: 'ML', MTQ: 'M3', GLL: 'GAL', EA: 'EA', H87: 'PC' },
-});
-/** Recommendation 21 has the same codes with an X before them. */
-const PACKAGES = Object.entries({ DR: 'DR', BG: 'BAG', BX: 'BOX', CT: 'CAR', CS: 'CV', BO: 'BT' });
-const BUILT_IN_UNITS = [...UNITS, ...PACKAGES, ...PACKAGES.map(([code, unit]) => [`X${code}`, unit] as const)];
 /** "Header note 1" and "Item note" in SAP's standard. */
 const NOTE = '0002';
 
@@ -70,8 +63,7 @@ export function lookUpsFor(header: OrderHeader, data: OrderLookUpData, findings:
     );
   const partners = { SH: partnersAs('SH'), PY: partnersAs('PY'), BP: partnersAs('BP'), CR: partnersAs('CR') };
   const materials = finder(own(data.materials), (row) => row.customerMaterial);
-  const configured = data.units.filter(({ target }) => target === 's4');
-  const units = new Map([...BUILT_IN_UNITS, ...configured.map(({ from, to }) => [from.toUpperCase(), to] as const)]);
+  const units = sapUnitsByCode(data.units);
   const texts = new Map(data.texts.map((row) => [compositeKey(row.level, row.instructionType), row.textId]));
 
   return {

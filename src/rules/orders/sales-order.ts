@@ -6,7 +6,7 @@ import { headerField, type OrderParty } from './header.ts';
 import type { OrderLookUpData, OrderText, PartnerFunction } from './look-up-data.ts';
 import { type LookUps, lookUpsFor } from './look-ups.ts';
 import { assignedBy } from './parties.ts';
-import { misfitsOf, SALES_ORDER_SERVICE, type SapEntity, sapEntity } from './service.ts';
+import { misfitsOf, SALES_ORDER_SERVICE, type SapEntity, sapDate, sapEntity } from './service.ts';
 
 export interface MappedOrder {
   /** The body of the deep insert. With any finding, it is not to be sent. */
@@ -130,8 +130,4 @@ function languageOf(code: string, findings: OrderFindings): string {
   if (language.length === 2) return language.toUpperCase();
   findings.warnings.add(`The language "${code}" has no code in SAP, so texts are filed under EN.`);
   return 'EN';
-}
-
-function sapDate(day: string | undefined): string | undefined {
-  return day && `/Date(${Date.parse(day)})/`;
 }

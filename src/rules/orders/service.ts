@@ -10,7 +10,7 @@ export interface WritableShape extends EntityShape {
 }
 
 /** A number stands for text of that length. */
-function shape(
+export function shape(
   fields: Record<string, number | FieldType>,
   children: Record<string, WritableShape> = {},
 ): WritableShape {
@@ -94,4 +94,8 @@ export function misfitsOf(entity: SapEntity, { fields, lengths, navigations }: W
 function placeOf({ UnderlyingPurchaseOrderItem: line, PartnerFunction: partner }: SapEntity, within: string): string {
   if (line) return `Line ${line}`;
   return partner ? `${within}, partner ${partner}` : within;
+}
+
+export function sapDate(day: string | undefined): string | undefined {
+  return day && `/Date(${Date.parse(day)})/`;
 }

@@ -17,6 +17,7 @@ export const productSchema = z.strictObject({
   name: text(),
   hierarchy: optionalIdentifier,
   productManager: text(),
+  material: optionalText(40).describe('Its number in SAP. By default the id.'),
 });
 
 export const pricingSettingSchema = z
