@@ -1,10 +1,10 @@
 // The yardstick of validation.ts: the app's own storage reads for a validation, with no token, schema or rule.
 import { app } from '@azure/functions';
-import { TABLES } from '../src/capabilities.ts';
+import { PARTS } from '../src/capabilities.ts';
 import { parseSettings } from '../src/platform/settings/settings.ts';
 import { wire } from '../src/wiring.ts';
 
-const { config, priceBooks } = wire(parseSettings(process.env), () => new Date(), TABLES, []);
+const { config, priceBooks } = wire(parseSettings(process.env), () => new Date(), PARTS);
 
 app.http('readsOnly', {
   route: 'quotes/validate',

@@ -1,4 +1,4 @@
-import { FLOWS, LISTENERS, TABLES } from '../src/capabilities.ts';
+import { FLOWS, PARTS } from '../src/capabilities.ts';
 import { registerFlows } from '../src/messages/register.ts';
 import { registerRoutes } from '../src/platform/http/register.ts';
 import { parseSettings } from '../src/platform/settings/settings.ts';
@@ -9,7 +9,7 @@ import { messageTimers } from './messages.ts';
 import { ROUTES } from './routes.ts';
 import { sweepTimers } from './sweeps.ts';
 
-const services = wire(parseSettings(process.env), hostTime(), TABLES, LISTENERS);
+const services = wire(parseSettings(process.env), hostTime(), PARTS);
 
 registerRoutes(ROUTES, services);
 registerTimers([...sweepTimers(services), ...messageTimers], services);

@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { FLOWS } from '../src/capabilities.ts';
+import { purgeEvents } from '../src/events/reading.ts';
 import { drainDeadLetters } from '../src/messages/drain.ts';
 import { purgeMessages, recoverMessages } from '../src/messages/housekeeping.ts';
+import { retainedSince } from '../src/messages/ledger.ts';
 import { messageSchema } from '../src/messages/message.ts';
 import { reportMetrics } from '../src/messages/metrics.ts';
 import { downloadPayload } from '../src/messages/operator-actions.ts';
@@ -27,7 +29,12 @@ export const messageTimers: Timer<Services>[] = [
     run: (services, log) => drainDeadLetters(services, FLOWS, log),
   },
   { name: 'reportMetrics', schedule: '45 */5 * * * *', run: (services, log) => reportMetrics(services, FLOWS, log) },
-  { name: 'purgeMessages', schedule: '0 45 * * * *', run: (services, log) => purgeMessages(services, FLOWS, log) },
+  {
+    name: 'purgeMessages',
+    schedule: '0 45 * * * *',
+    run: (services, log) =>
+      settleAll([purgeMessages(services, FLOWS, log), purgeEvents(services.events.feed, retainedSince(services))]),
+  },
 ];
 
 export const messageRoutes: AppRoute[] = [

@@ -1,5 +1,7 @@
 import * as z from 'zod';
 import manifest from '../package.json' with { type: 'json' };
+import { EVENTS } from '../src/capabilities.ts';
+import { schemaOfEvent } from '../src/events/cloud-events.ts';
 import { openApiDocument } from '../src/platform/http/openapi.ts';
 import { lazy } from '../src/platform/scheduling/lazy.ts';
 import { type AppRoute, route } from './route.ts';
@@ -18,6 +20,8 @@ const TAGS = {
   deliveries: "SAP's delivery events, which are passed on to warehouses.",
   batches: 'Uploads to Batch Release Hub, and their activation.',
   recipes: 'Conversions of master recipes for S/4HANA.',
+  events: 'What has happened, as a feed and as webhooks.',
+  subscriptions: 'Who is told of events.',
   config: 'The configuration tables, with their rows and history.',
   ops: 'Messages, replays, sweeps and diagnostics, for operators.',
   health: 'Whether the app is up.',
@@ -28,7 +32,14 @@ const TAGS = {
 
 /** The routes, and one more that describes them all. */
 export function withOpenApi(routes: readonly AppRoute[]): AppRoute[] {
-  const document = lazy(() => openApiDocument(all, manifest.version, TAGS));
+  const document = lazy(() =>
+    openApiDocument(
+      all,
+      manifest.version,
+      TAGS,
+      EVENTS.map((event) => ({ ...event, schema: schemaOfEvent(event) })),
+    ),
+  );
   const all: AppRoute[] = [
     ...routes,
     route({

@@ -3,6 +3,7 @@ import { classificationsRoute } from './classifications.ts';
 import { configRoutes } from './config.ts';
 import { consoleRoutes } from './console.ts';
 import { deliveryRoutes } from './deliveries.ts';
+import { eventRoutes } from './events.ts';
 import { healthRoute } from './health.ts';
 import { accountsRoute, productsRoute } from './master-data.ts';
 import { messageRoutes } from './messages.ts';
@@ -36,6 +37,7 @@ export const ROUTES: AppRoute[] = withOpenApi([
   ...orderRoutes,
   ...pricingRoutes,
   ...recipeRoutes,
+  ...eventRoutes,
   ...messageRoutes,
   ...replayRoutes,
   ...operationsRoutes,

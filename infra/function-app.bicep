@@ -65,6 +65,7 @@ resource appSettings 'Microsoft.Web/sites/config@2024-04-01' = {
     AUTH_ISSUER: '${authority}/v2.0'
     AUTH_JWKS_URL: '${authority}/discovery/v2.0/keys'
     AUTH_AUDIENCE: apiClientId
+    PUBLIC_URL: 'https://${app.properties.defaultHostName}'
     ...(useServiceBus ? { ServiceBus__clientId: identity.properties.clientId } : {})
     ...settings
   }

@@ -1,6 +1,15 @@
 import { posix } from 'node:path';
 
-const CAPABILITIES = ['quotes', 'batches', 'deliveries', 'orders', 'price-guidance', 'recipes', 'sap-prices'];
+const CAPABILITIES = [
+  'quotes',
+  'batches',
+  'deliveries',
+  'orders',
+  'price-guidance',
+  'recipes',
+  'sap-prices',
+  'notifications',
+];
 const SHARED = ['config', 'messages', 'events', 'sap'];
 const BELOW_SHARED = ['sheets', 'platform', 'rules'];
 const BELOW_CAPABILITIES = ['capability.ts', 'master-data', ...SHARED, ...BELOW_SHARED];

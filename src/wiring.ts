@@ -1,14 +1,17 @@
 import { connectHub } from './batches/hub.ts';
 import { Config } from './config/config.ts';
 import type { ConfigTable } from './config/definition.ts';
-import { Lanes } from './deliveries/lanes.ts';
 import { type Transmissions, transmissionStore } from './deliveries/transmissions.ts';
-import type { Listener } from './events/definition.ts';
+import type { EventDefinition, Listener } from './events/definition.ts';
 import { Events } from './events/events.ts';
+import type { Flow } from './messages/flow.ts';
 import { Ledger } from './messages/ledger.ts';
+import { Mailer } from './notifications/mailer.ts';
+import { queueMail } from './notifications/queueing.ts';
 import { type OrderStore, orderStore } from './orders/order-store.ts';
 import type { QuotedPrices } from './orders/services.ts';
 import { type Authorize, createAuthorizer } from './platform/http/auth.ts';
+import { Lanes } from './platform/peers/lanes.ts';
 import type { Queues } from './platform/queues/queues.ts';
 import { serviceBusQueues } from './platform/queues/service-bus.ts';
 import { storageQueues } from './platform/queues/storage-queues.ts';
@@ -23,6 +26,7 @@ import { agreedPricesOf } from './quotes/agreed-prices.ts';
 import { noteOrdered } from './quotes/ordered-volumes.ts';
 import { PriceBooks } from './quotes/price-books.ts';
 import { QuoteStore } from './quotes/quote-store.ts';
+import type { SendMail } from './quotes/services.ts';
 import { type SweepStore, sweepStore } from './quotes/sweep-store.ts';
 import { ConversionStore } from './recipes/conversion-store.ts';
 import type { ODataV2 } from './sap/odata-v2.ts';
@@ -41,6 +45,9 @@ export interface Services {
   config: Config;
   ledger: Ledger;
   events: Events;
+  eventDefinitions: readonly EventDefinition[];
+  mailer: Mailer;
+  sendMail: SendMail;
   s4: ODataV2;
   brh: ODataV4;
   quotes: QuoteStore;
@@ -49,19 +56,22 @@ export interface Services {
   quotedPrices: QuotedPrices;
   sweeps: SweepStore;
   transmissions: Transmissions;
-  warehouseLanes: Lanes;
+  lanes: Lanes;
   orders: OrderStore;
   pricingRuns: RunStore;
   conversions: ConversionStore;
 }
 
+/** What the capabilities add to the shared parts. */
+export interface Parts {
+  tables: readonly ConfigTable[];
+  flows: readonly Flow<Services>[];
+  events: readonly EventDefinition[];
+  listeners: readonly Listener<Services>[];
+}
+
 /** Each service is built when it is first used. */
-export function wire(
-  settings: Settings,
-  now: () => Date,
-  tables: readonly ConfigTable[],
-  listeners: readonly Listener<Services>[],
-): Services {
+export function wire(settings: Settings, now: () => Date, { tables, flows, events, listeners }: Parts): Services {
   return lazily<Services>({
     settings: () => settings,
     clock: () => businessClock(now, settings.BUSINESS_TIME_ZONE),
@@ -72,9 +82,12 @@ export function wire(
         ? serviceBusQueues(settings, managedIdentity(settings.ServiceBus__clientId))
         : storageQueues(storage),
     config: ({ storage }) => new Config(storage, tables),
-    ledger: ({ storage, queues }) => new Ledger(storage, queues),
+    ledger: (services) => new Ledger(services.storage, services.queues, services.events, flows),
     events: (services) =>
       new Events(services.storage, (event, log) => settleAll(listeners.map((hear) => hear(event, services, log)))),
+    eventDefinitions: () => events,
+    mailer: () => new Mailer(settings),
+    sendMail: (services) => (letter, log) => queueMail(services, letter, log),
     s4: () => connectS4(settings),
     brh: () => connectHub(settings),
     quotes: ({ storage, config, events }) => new QuoteStore(storage, config, events),
@@ -86,7 +99,7 @@ export function wire(
     }),
     sweeps: ({ storage }) => sweepStore(storage),
     transmissions: ({ storage }) => transmissionStore(storage),
-    warehouseLanes: () => new Lanes(),
+    lanes: () => new Lanes(),
     orders: ({ storage }) => orderStore(storage),
     pricingRuns: ({ storage }) => new RunStore(storage),
     conversions: ({ storage }) => new ConversionStore(storage),

@@ -11,6 +11,7 @@ const RENEW_LEASE_MS = 10_000;
 export const batchFlow: Flow<BatchServices> = {
   name: 'batch',
   isJob: true,
+  jobName: 'batch upload',
   keyOf: async ({ headers }) => headers.upload ?? null,
   async work(attempt, services) {
     const tenant = await Tenant.of(services.brh, services.settings);

@@ -1,9 +1,9 @@
 import { jsonOrUndefined } from '../platform/http/json.ts';
 import type { PeerAnswer } from '../platform/peers/call.ts';
+import { oauthCredentials } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { Batch } from '../rules/index.ts';
-import { oauthCredentials } from '../sap/credentials.ts';
 import { type V4Model, v4ModelOf } from '../sap/metadata.ts';
 import { ODataV4 } from '../sap/odata-v4.ts';
 

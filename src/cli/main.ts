@@ -4,6 +4,7 @@ import { addBatches } from './commands/batches.ts';
 import { addConfig } from './commands/config.ts';
 import { addDemo } from './commands/demo.ts';
 import { addDoctor } from './commands/doctor.ts';
+import { addEvents } from './commands/events.ts';
 import { addMessages } from './commands/messages.ts';
 import { addOrders } from './commands/orders.ts';
 import { addPrices } from './commands/prices.ts';
@@ -36,6 +37,7 @@ for (const add of [
   addConfig,
   addSweep,
   addMessages,
+  addEvents,
   addBatches,
   addOrders,
   addPricing,

@@ -88,7 +88,8 @@ export class Client {
     do {
       const page = await this.#page(route, { ...call, query: { ...call.query, cursor } });
       yield page;
-      cursor = page.next;
+      // The event feed always has a `next`.
+      cursor = Object(page).isCaughtUp ? null : page.next;
     } while (cursor);
   }
 

@@ -41,7 +41,7 @@ export const deliveryFlow: Flow<DeliveryServices> = {
     const verdict = notice.event === DELETED ? undefined : verdictWithoutSap(notice, routing);
     if (verdict) return verdict;
     const { warehouse } = attempt.progress;
-    if (warehouse && services.warehouseLanes.isStuck(warehouse)) return waitingFor(warehouse);
+    if (warehouse && services.lanes.isStuck(`warehouse:${warehouse}`)) return waitingFor(warehouse);
 
     const handle = notice.event === DELETED ? tellOfDeletion : sendPresentState;
     return inTurn(services, stateOfDelivery(notice.delivery), attempt, (turn) =>

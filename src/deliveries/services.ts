@@ -1,9 +1,9 @@
 import type { Config } from '../config/config.ts';
 import type { LedgerServices } from '../messages/ledger.ts';
+import type { Lanes } from '../platform/peers/lanes.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import type { ODataV2 } from '../sap/odata-v2.ts';
-import type { Lanes } from './lanes.ts';
 import type { Transmissions } from './transmissions.ts';
 
 export interface DeliveryServices extends LedgerServices {
@@ -12,5 +12,5 @@ export interface DeliveryServices extends LedgerServices {
   config: Config;
   s4: ODataV2;
   transmissions: Transmissions;
-  warehouseLanes: Lanes;
+  lanes: Lanes;
 }

@@ -33,7 +33,7 @@ export function waitingFor(warehouse: string): Outcome {
 /** Sends to the warehouse and, once it has accepted, writes the monitoring row. */
 export async function transmit(handling: Handling, warehouse: string, consignment: Consignment): Promise<Outcome> {
   const { services, config, attempt, turn, event } = handling;
-  const { transmissions, clock, settings, warehouseLanes } = services;
+  const { transmissions, clock, settings, lanes } = services;
   const { messageId, correlationId } = attempt;
   const done: Outcome = { status: 'done', detail: `Sent to the warehouse ${warehouse}.` };
   const { docId, holders } = turn.state;
@@ -47,7 +47,7 @@ export async function transmit(handling: Handling, warehouse: string, consignmen
   const post = await endpointOf(warehouse, config, settings);
   const sequence = turn.state.sequence + 1;
   const { shippingPoint, deliveryType, api = null, content = null } = consignment;
-  const wasSent = await warehouseLanes.run(warehouse, async () => {
+  const wasSent = await lanes.run(`warehouse:${warehouse}`, async () => {
     // Noted first: if no answer comes, the warehouse may have it all the same, and must hear if it is deleted.
     await turn.update({
       sequence,

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import * as z from 'zod';
 import type { Log } from '../platform/telemetry/log.ts';
 import { compositeKey } from '../rules/index.ts';
+import type { Notice } from './notice.ts';
 
 /** A kind of business event. Its one definition gives its type, its check and its place in the OpenAPI document. */
 export interface EventDefinition<Data = unknown> {
@@ -9,6 +10,8 @@ export interface EventDefinition<Data = unknown> {
   name: string;
   description: string;
   data: z.ZodType<Data>;
+  /** For a mail or a card. */
+  noticeOf(data: Data): Notice;
 }
 
 export const businessEventSchema = z.object({

@@ -70,13 +70,18 @@ async function start(
   const hasOwnIssuer = !process.env.AUTH_JWKS_URL && !process.env.AUTH_ISSUER && !process.env.AUTH_AUDIENCE;
   const issuer = await startIssuer(server, dataDir);
   const sandbox = await startSandbox(server, appFolder);
+  stops.push(sandbox.stop);
   const defaults = {
     ...issuer.settings,
     ...(hasOwnIssuer && { CONSOLE_AUTHORITY: `${server.url}/local` }),
     // The sandbox's credentials are for the sandbox alone.
     ...(process.env.S4_URL ? {} : sandbox.s4),
     ...(process.env.BRH_URL ? {} : sandbox.brh),
+    // A blank SMTP_URL switches mail off.
+    ...(process.env.SMTP_URL === undefined && sandbox.mail),
     ...sandbox.warehouses,
+    ...sandbox.subscribers,
+    PUBLIC_URL: options.coreTools ? `http://127.0.0.1:${options.port}` : server.url,
     FUNCTIONS_WORKER_RUNTIME: 'node',
     AZURE_FUNCTIONS_ENVIRONMENT: 'Development',
   };

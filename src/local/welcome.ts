@@ -20,6 +20,7 @@ Post a delivery event, and see the delivery at the sandbox warehouse:
   sleep 3; curl -s ${localUrl}/local/sandbox/warehouses/NORTH -w '\\n'
 
 In the project's folder, "npx qts demo${urlOption}" drives every flow once.
+Mail that the app sends is at ${localUrl}/local/sandbox/mail.
 The API is described at ${appUrl}/api/openapi.json. Ctrl-C stops.
 `;
 }

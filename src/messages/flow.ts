@@ -23,16 +23,18 @@ export interface Attempt {
   keepAlive(progress?: Record<string, string>): Promise<void>;
 }
 
-/** A flow that fails throws a Failure. `waiting` is for a turn that has not come, and uses up no attempt. */
+/** A flow that fails throws a Failure. `waiting` is for a turn that has not come, and uses up no attempt. Its wait grows, unless it names the `seconds`. */
 export type Outcome =
   | { status: 'done'; detail: string }
   | { status: 'skipped'; reason: string; detail: string }
-  | { status: 'waiting'; detail: string; progress?: Record<string, string> };
+  | { status: 'waiting'; detail: string; progress?: Record<string, string>; seconds?: number };
 
 export interface Flow<Services> {
   name: string;
   /** A job that works through a plan of ours. An operator can stop it at any time, and cannot correct its payload. */
   isJob?: boolean;
+  /** What people call one. Its end is the event `job.finished`. */
+  jobName?: string;
   /** It may need most of an instance's memory, so a process runs one such job at a time. */
   isHeavy?: boolean;
   /** The codes of the holds that an operator can override, by a replay with `force`. */

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { Events } from '../events/events.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { Queues } from '../platform/queues/queues.ts';
 import type { Settings } from '../platform/settings/settings.ts';
@@ -9,6 +10,7 @@ import { descending, keyOf } from '../platform/storage/keys.ts';
 import type { Log } from '../platform/telemetry/log.ts';
 import type { Clock } from '../platform/time/clock.ts';
 import { documentNumber } from '../rules/index.ts';
+import { type Announcing, eventsOfMove } from './events.ts';
 import type { Payload } from './flow.ts';
 import {
   after,
@@ -76,6 +78,8 @@ export class Ledger {
   constructor(
     private readonly storage: StorageAccount,
     private readonly queues: Queues,
+    private readonly events: Events,
+    private readonly flows: readonly Announcing[],
   ) {
     const format = { name: 'message', version: 2, schema: messageRecordSchema, upgrades: [asItIs] };
     this.store = new IndexedRecords(storage, 'messages', format, placesOf);
@@ -84,7 +88,10 @@ export class Ledger {
   }
 
   async save(previous: Held<MessageRecord> | undefined, message: MessageRecord): Promise<Held<MessageRecord>> {
-    const saved = await this.store.save(previous, message);
+    const events = eventsOfMove(previous?.value, message, this.flows);
+    const saved = await this.events.raise(events, this.store.placeOf(message.id), (proof) =>
+      this.store.save(previous, message, proof),
+    );
     // The message is what counts. If storage fails just now, the number of finished messages is one out.
     await Promise.allSettled([previous && this.tally.count(previous.value, -1), this.tally.count(message, 1)]);
     return saved;

@@ -56,7 +56,7 @@ export function advanced(message: MessageRecord, progress = message.progress): M
 export function concluded(message: MessageRecord, outcome: Outcome, now: Date): MessageRecord {
   if (outcome.status === 'waiting') {
     const { detail, progress = message.progress } = outcome;
-    const seconds = Math.min(1.5 ** message.waits, LONGEST_WAIT) * (0.5 + Math.random());
+    const seconds = outcome.seconds ?? Math.min(1.5 ** message.waits, LONGEST_WAIT) * (0.5 + Math.random());
     return { ...message, status: 'queued', detail, progress, waits: message.waits + 1, ...dueIn(seconds, now) };
   }
   const reason = outcome.status === 'skipped' ? outcome.reason : null;

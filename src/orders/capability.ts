@@ -1,5 +1,6 @@
 import type { Capability } from '../capability.ts';
 import { salesOrderCheck } from './checks.ts';
+import { ORDER_EVENTS } from './events.ts';
 import { orderFlow } from './flow.ts';
 import type { OrderServices } from './services.ts';
 import {
@@ -23,5 +24,6 @@ export const orders: Capability<OrderServices> = {
     orderExtensionFields,
   ],
   flows: [orderFlow],
+  events: ORDER_EVENTS,
   checks: (services) => [salesOrderCheck(services)],
 };

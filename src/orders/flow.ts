@@ -4,7 +4,8 @@ import { Problem } from '../platform/http/problem.ts';
 import { Failure, inWords } from '../platform/peers/failure.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { OrderFinding } from '../rules/index.ts';
-import { changeOrder, type OrderRecord } from './order-store.ts';
+import { changeOrder } from './change-order.ts';
+import type { OrderRecord } from './order-store.ts';
 import { findPlaced, NotSettled, type Placement, placeOrder } from './place-order.ts';
 import { checkOrderPrices } from './prices.ts';
 import { mapWith, type ReadOrder, readOrder } from './read-order.ts';
@@ -44,7 +45,7 @@ async function createOnce(attempt: Attempt, services: OrderServices): Promise<Ou
   const { salesOrder, warnings, volumes } =
     (await madeEarlier(attempt, services, record)) ?? (await create(attempt, services));
   await services.quotedPrices.noteOrdered(id, volumes);
-  await changeOrder(services.orders, id, { salesOrder, warnings });
+  await changeOrder(services, id, { salesOrder, warnings });
   return done(salesOrder, warnings);
 }
 
@@ -80,7 +81,7 @@ async function create(attempt: Attempt, services: OrderServices): Promise<Made> 
   const purchaseOrder = { soldTo: String(mapped.salesOrder.SoldToParty), number: header.purchaseOrderNumber };
   const postedFor =
     mapped.findings.length === 0 && !isHeld ? { ...purchaseOrder, payloadHash: hashOf(attempt.payload) } : null;
-  await changeOrder(services.orders, attempt.messageId, { header, warnings, postedFor, priceChecks, volumes });
+  await changeOrder(services, attempt.messageId, { header, warnings, postedFor, priceChecks, volumes });
   if (mapped.findings.length > 0) throw refusalOf(mapped.findings);
   if (isHeld) {
     throw new Failure(

@@ -56,11 +56,3 @@ export function orderStore(storage: StorageAccount): OrderStore {
 export function firstRecord(orders: OrderStore, record: OrderRecord): Promise<OrderRecord> {
   return retryOnConflict(async () => ((await orders.get(record.id)) ?? (await orders.save(undefined, record))).value);
 }
-
-export function changeOrder(orders: OrderStore, id: string, changes: Partial<OrderRecord>): Promise<unknown> {
-  return retryOnConflict(async () => {
-    const held = await orders.get(id);
-    if (!held) throw new Error(`The order ${id} has no record`);
-    return orders.save(held, { ...held.value, ...changes });
-  });
-}

@@ -1,4 +1,5 @@
 import type { Config } from '../config/config.ts';
+import type { Events } from '../events/events.ts';
 import type { LedgerServices } from '../messages/ledger.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
@@ -17,6 +18,7 @@ export interface OrderServices extends LedgerServices {
   settings: Settings;
   storage: StorageAccount;
   config: Config;
+  events: Events;
   s4: ODataV2;
   orders: OrderStore;
   quotedPrices: QuotedPrices;

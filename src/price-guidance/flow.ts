@@ -11,6 +11,7 @@ const RENEW_LEASE_MS = 10_000;
 export const pricingFlow: Flow<PricingServices> = {
   name: 'pricing',
   isJob: true,
+  jobName: 'pricing run',
   isHeavy: true,
   keyOf: async ({ headers }) => headers.businessUnit ?? null,
   async work({ messageId: id, payload, keepAlive }, { pricingRuns, config }) {

@@ -1,8 +1,11 @@
 import type { Capability } from '../capability.ts';
-import { QUOTE_EVENTS } from './events.ts';
+import { QUOTE_EVENTS, quoteExpiring } from './events.ts';
+import { mailThoseConcerned } from './mail.ts';
+import type { QuoteServices } from './services.ts';
 import { approvers, deputies, endUseClusters, endUses, priceBrackets, pricingSettings } from './tables.ts';
 
-export const quotes: Capability = {
+export const quotes: Capability<QuoteServices> = {
   tables: [pricingSettings, priceBrackets, endUses, endUseClusters, approvers, deputies],
-  events: Object.values(QUOTE_EVENTS),
+  events: [...Object.values(QUOTE_EVENTS), quoteExpiring],
+  listeners: [mailThoseConcerned],
 };

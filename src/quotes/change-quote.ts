@@ -2,6 +2,7 @@ import type { Held } from '../platform/storage/indexed-records.ts';
 import { settleAttempt } from './booking.ts';
 import { caughtUp } from './catch-up.ts';
 import type { StoredBook } from './price-books.ts';
+import { withMailWarnings } from './recipients.ts';
 import { type QuoteRecord, revise, type Step } from './records.ts';
 import type { QuoteServices } from './services.ts';
 
@@ -18,5 +19,7 @@ export async function changeQuote(
   const held = await settleAttempt(services, read, book);
   const current = caughtUp(held.value, book);
   const step = await decide(current.record, book);
-  return step ? (await services.quotes.save(held, revise(current, step))).value : current.record;
+  return step
+    ? (await services.quotes.save(held, await withMailWarnings(services, revise(current, step)))).value
+    : current.record;
 }

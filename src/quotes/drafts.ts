@@ -80,6 +80,7 @@ export async function createDraft(
     closedReason: null,
     closedAt: null,
     sap: null,
+    announcedEnds: [],
     isIncomplete: false,
     owner: caller.actor.by,
     copiedFrom: original?.id ?? null,

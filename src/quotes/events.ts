@@ -1,5 +1,7 @@
 import * as z from 'zod';
 import { type BusinessEvent, type EventDefinition, eventOf } from '../events/definition.ts';
+import { amountOf, factsOf, viewOf } from '../events/notice.ts';
+import { someOf } from '../platform/telemetry/diagnostics.ts';
 import { awaitedApprovers, closedReasonSchema, decimalText, quoteStatusSchema } from '../rules/index.ts';
 import type { HistoryEntry, Revised } from './records.ts';
 
@@ -13,6 +15,7 @@ const quoteEventSchema = z
     accountName: z.string().nullable(),
     owner: z.string().nullable(),
     awaitedApprovers: z.array(z.string()),
+    approvedBy: z.array(z.string()),
     annualValue: decimalText.nullable(),
     currency: z.string(),
     by: z.string().describe('Who did it.'),
@@ -21,11 +24,36 @@ const quoteEventSchema = z
   .meta({ id: 'QuoteEvent' });
 
 type QuoteEvent = EventDefinition<z.output<typeof quoteEventSchema>>;
-const quoteEvent = (name: string, description: string): QuoteEvent => ({
-  name: `quote.${name}`,
-  description,
-  data: quoteEventSchema,
-});
+
+function quoteEvent(name: string, description: string): QuoteEvent {
+  return {
+    name: `quote.${name}`,
+    description,
+    data: quoteEventSchema,
+    noticeOf: ({
+      quote,
+      account,
+      accountName,
+      closedReason,
+      annualValue,
+      currency,
+      owner,
+      awaitedApprovers,
+      by,
+      comment,
+    }) => ({
+      title: `The quote ${quote} for ${accountName ?? account} ${closedReason === 'expired' ? 'has' : 'was'} ${closedReason ?? name}`,
+      facts: factsOf({
+        By: by,
+        Comment: comment,
+        'Annual value': amountOf(annualValue, currency),
+        Owner: owner,
+        'Waits for': awaitedApprovers.join(', '),
+      }),
+      view: viewOf('quote', quote),
+    }),
+  };
+}
 
 export const QUOTE_EVENTS = {
   submitted: quoteEvent('submitted', 'A quote was submitted.'),
@@ -35,6 +63,32 @@ export const QUOTE_EVENTS = {
   reassigned: quoteEvent('reassigned', 'A quote has another owner or approver.'),
   activated: quoteEvent('activated', 'A quote was activated.'),
   closed: quoteEvent('closed', 'A quote has expired, was superseded or was cancelled.'),
+};
+
+const expiringSchema = quoteEventSchema.pick({ quote: true, account: true, accountName: true, owner: true }).extend({
+  until: z.string().describe('The last day of the prices.'),
+  products: z.array(
+    z.object({ product: z.string(), name: z.string().nullable(), finalConsignee: z.string().nullable() }),
+  ),
+});
+
+export const quoteExpiring: EventDefinition<z.output<typeof expiringSchema>> = {
+  name: 'quote.expiring',
+  description: "Some of a quote's prices end soon, and no price follows them.",
+  data: expiringSchema,
+  noticeOf: ({ quote, account, accountName, owner, until, products }) => ({
+    title: `The quote ${quote} for ${accountName ?? account} ends on ${until}`,
+    text: 'The customer has no price for these products after that day. To renew the quote, copy it with new dates.',
+    facts: factsOf({
+      Products: someOf(
+        products.map(
+          ({ product, name, finalConsignee }) => `${name ?? product}${finalConsignee ? ` for ${finalConsignee}` : ''}`,
+        ),
+      ),
+      Owner: owner,
+    }),
+    view: viewOf('quote', quote),
+  }),
 };
 
 const BY_ACTION: Partial<Record<HistoryEntry['action'], QuoteEvent>> = {
@@ -65,6 +119,7 @@ export function eventsOf({ record, entries }: Revised): BusinessEvent[] {
       accountName,
       owner,
       awaitedApprovers: awaitedApprovers(record),
+      approvedBy: record.submission?.approvals.map((approval) => approval.by) ?? [],
       annualValue,
       currency,
       by,

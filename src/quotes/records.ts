@@ -34,6 +34,7 @@ export const historyEntrySchema = deedSchema.extend({
   to: quoteStatusSchema,
   reason: z.string().nullable(),
   onBehalfOf,
+  warnings: z.array(z.string()).default([]).describe('Such as that someone could not be told by mail.'),
   changes: z.array(quoteChangeSchema).default([]).describe('What an edit or a reassignment changed.'),
 });
 
@@ -83,6 +84,8 @@ export const quoteRecordSchema = quoteSummarySchema.omit({ needsReassignment: tr
     .default(null),
   /** When it became `closed_expired`. */
   closedAt: z.string().nullable(),
+  /** The lines, by their place, whose end has been announced. */
+  announcedEnds: z.array(z.int()).default([]),
   authors: z.array(z.string()),
   intermediaries: z.array(z.string()),
   /** Of version 1, and still without what its history and content tell. */
@@ -135,6 +138,7 @@ export function revise({ record, entries }: Revised, step: Step): Revised {
     reason,
     onBehalfOf,
     changes: [...edits],
+    warnings: [],
   };
   return { record: next, entries: [...entries, entry] };
 }

@@ -3,7 +3,6 @@ import pMap from 'p-map';
 import type { Actor } from '../platform/http/auth.ts';
 import { messageOf, Problem } from '../platform/http/problem.ts';
 import { inChunks } from '../platform/scheduling/chunks.ts';
-import type { Settings } from '../platform/settings/settings.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
 import { ifUnreadable } from '../platform/storage/formats.ts';
 import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
@@ -12,12 +11,12 @@ import { settleAttempt } from './booking.ts';
 import { dueOn, expireIfDue } from './expiry.ts';
 import { UNFINISHED_ACTIVATIONS } from './lists.ts';
 import type { QuoteRecord } from './records.ts';
+import { remindPeople } from './reminders.ts';
 import type { QuoteServices } from './services.ts';
 import { RUNNING_SWEEPS, readSweep, type Sweep, type SweepRecord, type SweepStore } from './sweep-store.ts';
 
 export interface SweepServices extends QuoteServices {
   sweeps: SweepStore;
-  settings: Pick<Settings, 'SWEEP_SECONDS'>;
 }
 
 const QUOTES_A_CHECKPOINT = 50;
@@ -26,7 +25,7 @@ const MOST_FAILURES_LISTED = 100;
 /** A pass in which storage failed for some quote is followed by another, which reads only what is still due. */
 const MOST_PASSES = 5;
 
-/** Starts a sweep and works on it for the time allowed. Sweeps that overlap do no harm. */
+/** Starts a sweep and works on it for the time allowed, and then sends the day's reminders. Sweeps that overlap do no harm. */
 export async function startSweep(services: SweepServices, actor: Actor, log: Log): Promise<Sweep> {
   const { sweeps, clock } = services;
   const id = randomUUID();
@@ -47,6 +46,7 @@ export async function startSweep(services: SweepServices, actor: Actor, log: Log
     storageFailed: false,
     heldUntil: null,
   });
+  await remindPeople(services, log);
   return readSweep(sweeps, id);
 }
 

@@ -26,6 +26,7 @@ export const termsSchema = z.object({
 export const recipeFlow: Flow<RecipeServices> = {
   name: 'recipe',
   isJob: true,
+  jobName: 'recipe conversion',
   isHeavy: true,
   keyOf: async ({ headers }) => headers.source ?? null,
   async work(attempt, services) {

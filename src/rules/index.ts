@@ -1,5 +1,5 @@
 export * from './batches/batch.ts';
-export { addDays } from './days.ts';
+export { addDays, daysFromTo } from './days.ts';
 export { decimal, PLAIN_NUMBER, plain } from './decimal.ts';
 export * from './deliveries/delivery.ts';
 export * from './deliveries/fields.ts';
@@ -75,6 +75,7 @@ export {
   DECIMAL,
   decimalText,
   distinctNames,
+  flag,
   folded,
   identifier,
   isAmong,

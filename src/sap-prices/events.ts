@@ -1,5 +1,7 @@
 import * as z from 'zod';
 import type { EventDefinition } from '../events/definition.ts';
+import { factsOf, viewOf } from '../events/notice.ts';
+import { someOf } from '../platform/telemetry/diagnostics.ts';
 
 const priceSentSchema = z.object({
   quote: z.string(),
@@ -12,4 +14,9 @@ export const priceSent: EventDefinition<z.output<typeof priceSentSchema>> = {
   name: 'price.sent',
   description: "SAP holds a quote's prices, or was brought up to date after the quote was cancelled.",
   data: priceSentSchema,
+  noticeOf: ({ quote, account, accountName, records }) => ({
+    title: `SAP holds the prices of the quote ${quote}`,
+    facts: factsOf({ Customer: accountName ?? account, 'Condition records': someOf(records) || 'None' }),
+    view: viewOf('quote', quote),
+  }),
 };

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { jsonOrUndefined } from '../platform/http/json.ts';
 import { failureOf, type Peer, type PeerAnswer, type PeerRequest } from '../platform/peers/call.ts';
+import { type Credentials, callSignedIn } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { lazyByName } from '../rules/grouping.ts';
-import { type Credentials, callSignedIn } from './credentials.ts';
 import { type CsrfSession, CsrfSessions, isCsrfRefusal } from './csrf.ts';
 import { errorWordsOf, messagesOf } from './gateway-words.ts';
 

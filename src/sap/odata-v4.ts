@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
 import { jsonOrUndefined } from '../platform/http/json.ts';
 import { failureOf, type Peer, type PeerAnswer } from '../platform/peers/call.ts';
+import { type Credentials, callSignedIn } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { joinParts, splitParts } from '../platform/peers/multipart.ts';
-import { type Credentials, callSignedIn } from './credentials.ts';
 
 const detail = z.object({ message: z.string(), target: z.string().nullish() });
 const errorSchema = z.object({ error: detail.extend({ details: z.array(detail).default([]) }) });

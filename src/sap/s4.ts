@@ -1,6 +1,6 @@
+import { basicCredentials, oauthCredentials } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import type { Settings } from '../platform/settings/settings.ts';
-import { basicCredentials, oauthCredentials } from './credentials.ts';
 import { ODataV2 } from './odata-v2.ts';
 
 /** An installation that only quotes has no S/4HANA settings, so their absence fails a message and not the start. */

@@ -19,6 +19,7 @@ export async function breachesIn({ peers, apps: [app] }, { promised, sent }) {
       promised.uploads.flatMap(({ batches }) => batches),
     ),
     ...(await ofPrices(app, await conditionsIn(peers))),
+    ...(await ofEvents(app, peers, sent.quotes)),
     ...ofQuotes(
       await pMap(sent.quotes, (id) => app.get(`/api/quotes/${id}`), { concurrency: 4 }),
       promised.activations,
@@ -53,6 +54,56 @@ async function ofPrices(app, inSap) {
   return [
     ...ofEach('price', held, inForce),
     ...held.filter((each) => !inForce.includes(each)).map((each) => `wrong price: ${each}`),
+  ];
+}
+
+const EVENTS_OF = { submit: ['submitted', 'approved'], activate: ['activated'], expire: ['closed'] };
+
+/** The feed has exactly the changes that were stored, and the subscriber has each under its one id. */
+async function ofEvents(app, peers, quotes) {
+  const feed = await app.all('/api/events?limit=1000');
+  const histories = await pMap(
+    quotes,
+    async (id) => [id, (await app.get(`/api/quotes/${id}/history`)).body.items ?? []],
+    { concurrency: 4 },
+  );
+  const messages = await app.all('/api/ops/messages?limit=1000');
+  const stored = [
+    ...histories.flatMap(([id, entries]) =>
+      entries.flatMap(({ action }) => (EVENTS_OF[action] ?? []).map((name) => `quote.${name} ${id}`)),
+    ),
+    ...(await app.all('/api/orders?limit=1000'))
+      .filter(({ salesOrder }) => salesOrder)
+      .map(({ id }) => `order.created ${id}`),
+    ...messages.flatMap(({ id, flow, attempts }) =>
+      attempts.flatMap(({ outcome }) => [
+        ...(outcome === 'dead' ? [`message.dead ${id}`] : []),
+        ...(flow === 'batch' && outcome !== 'retrying' ? [`job.finished ${id}`] : []),
+      ]),
+    ),
+    ...(await app.all('/api/quotes?sap=sent&limit=1000')).map(({ id }) => `price.sent ${id}`),
+  ];
+  const [inStore, inFeed] = [
+    stored,
+    feed.map(({ type, subject }) => `${type.replace(/^quote-to-ship\.|\.v1$/g, '')} ${subject}`),
+  ].map((all) => groupBy(all, String));
+  const differing = [...new Set([...inStore.keys(), ...inFeed.keys()])].filter(
+    (key) => inStore.get(key)?.length !== inFeed.get(key)?.length,
+  );
+  const ids = feed.filter(({ data }) => data.flow !== 'notification').map(({ id }) => id);
+  const received = (await peers.call('GET', '/subscribers/crm')).map(({ event }) => event.id);
+  return [
+    ...differing.map(
+      (key) =>
+        `${key} is stored ${inStore.get(key)?.length ?? 0} times, and in the feed ${inFeed.get(key)?.length ?? 0} times`,
+    ),
+    ...ofEach(
+      'event id',
+      feed.map(({ id }) => id),
+      [],
+    ),
+    ...ofEach('notification', received, ids),
+    ...received.filter((id) => !ids.includes(id)).map((id) => `told of an event that is not in the feed: ${id}`),
   ];
 }
 

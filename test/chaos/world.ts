@@ -29,7 +29,7 @@ export async function startWorld(random, args) {
   const [storage, peers] = await Promise.all([startStorage(), startPeers()]);
   const env = {
     ...peers.env,
-    ...onlyFlows('delivery', 'order', 'batch', 'price'),
+    ...onlyFlows('delivery', 'order', 'batch', 'price', 'notification'),
     PEER_TIMEOUT_SECONDS: String(TIMEOUT_SECONDS),
     RETRY_BASE_SECONDS: '0.2',
     // Few enough that some messages die, and are replayed.
@@ -69,6 +69,7 @@ export async function startWorld(random, args) {
     accounts: ACCOUNTS.map((id) => account(id, { prsCode: id })),
     ...priced(PRODUCTS),
     'pricing-settings': PRODUCTS.map((id) => setting(id, { unit: 'kg' })),
+    subscriptions: [{ id: 'crm', kind: 'webhook', target: `${peers.url}/subscribers/crm`, types: '*' }],
     'price-targets': [{ ...TARGET, automatic: true }],
   });
 
@@ -84,7 +85,16 @@ export async function startWorld(random, args) {
 
   async function misbehave(isOver) {
     for (let tick = 1; !isOver(); tick++) {
-      const peer = random.pick(['s4', 's4', 'brh', 'brh', 'warehouses/NORTH', 'warehouses/NORTH', 'oauth']);
+      const peer = random.pick([
+        's4',
+        's4',
+        'brh',
+        'brh',
+        'warehouses/NORTH',
+        'warehouses/NORTH',
+        'subscribers/crm',
+        'oauth',
+      ]);
       const method = random.pick([
         'POST',
         'POST',

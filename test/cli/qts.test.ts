@@ -7,7 +7,7 @@ import { event, messagesOf } from '../support/messages.ts';
 import { qtsFor } from '../support/qts.ts';
 import { quotesOf } from '../support/quotes.ts';
 
-const app = await startApp();
+const app = await startApp({ env: { SMTP_URL: undefined } });
 const qts = qtsFor(app.url);
 const scratch = temporaryFolder();
 afterAll(async () => {
@@ -171,8 +171,8 @@ describe('doctor', () => {
   test('finds nothing wrong with the samples', async () => expect(await failing()).toEqual([0]));
 
   test('finds refused credentials, and what a live SAP lacks', async () => {
-    await fault({ peer: 's4', status: 401, times: 3 });
-    expect(await failing()).toEqual([1, ...Array(3).fill(expect.stringMatching(/^failed: SAP answered 401/))]);
+    await fault({ peer: 's4', status: 401, times: 4 });
+    expect(await failing()).toEqual([1, ...Array(4).fill(expect.stringMatching(/^failed: SAP answered 401/))]);
 
     const authorization = `Basic ${btoa('SANDBOX:sandbox-password')}`;
     const path = '/local/sandbox/s4/sap/opu/odata/sap/API_OUTBOUND_DELIVERY_SRV;v=0002/$metadata';
@@ -181,7 +181,7 @@ describe('doctor', () => {
       ['to_Address2', /^failed: .*lacks to_DeliveryDocumentPartner\/to_Address2.*S4_ADDRESS_NAVIGATION/],
       ['StorageBin', /^warning: .*lacks to_DeliveryDocumentItem\/StorageBin/],
     ]) {
-      await fault({ peer: 's4', status: 200, body: text.replace(`Name="${name}"`, 'Name="Other"'), times: 3 });
+      await fault({ peer: 's4', status: 200, body: text.replace(`Name="${name}"`, 'Name="Other"'), times: 4 });
       expect((await failing())[1]).toMatch(verdict);
     }
   });

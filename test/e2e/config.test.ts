@@ -20,6 +20,7 @@ test('the tables are listed with their keys and columns', async () => {
       { name: 'name', required: true },
       { name: 'hierarchy', required: false },
       { name: 'productManager', required: true },
+      { name: 'material', required: false },
     ],
   });
 });

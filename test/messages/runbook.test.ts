@@ -11,7 +11,7 @@ test('the runbook has every code that a flow can fail with', () => {
   );
   const runbook = readFileSync('docs/runbook.md', 'utf8');
   const isListed = (code) =>
-    [code, code.replace(/^(SAP_TOKEN|SAP|BRH)/, '…')].some((each) => runbook.includes(`\`${each}\``));
+    [code, code.replace(/^(SAP_TOKEN|SAP|BRH|MAIL)/, '…')].some((each) => runbook.includes(`\`${each}\``));
   expect(new Set(codes).size).toBeGreaterThan(15);
   expect(codes.filter((code) => !isListed(code))).toEqual([]);
 });

@@ -42,7 +42,7 @@ test('the settings page has each setting, with its default, and no other', () =>
   const documented = Object.fromEntries(
     rows.flatMap(([, names, shown]) => names.match(/[\w…]+/g).map((name) => [name, shown])),
   );
-  expect(Object.keys(documented).sort()).toEqual([...NAMES, 'WAREHOUSE_SECRET_…'].sort());
+  expect(Object.keys(documented).sort()).toEqual([...NAMES, 'WAREHOUSE_SECRET_…', 'WEBHOOK_SECRET_…'].sort());
   for (const name of NAMES) {
     const absent = settingsSchema.shape[name].safeParse(undefined);
     const shown = documented[name]
@@ -59,7 +59,7 @@ test('a secret that Key Vault has not supplied leaves its peer unconfigured, and
   const peers = { S4_URL: 'https://s4.example', S4_USER: 'U', BRH_URL: 'https://brh.example' };
   const settings = parseSettings({ ...example, ...peers, ...secrets });
   expect(settings.unresolved).toEqual(Object.keys(secrets));
-  expect([settings.S4_URL, settings.S4_PASSWORD, settings.BRH_URL, settings.warehouseSecrets.size]).toEqual([
+  expect([settings.S4_URL, settings.S4_PASSWORD, settings.BRH_URL, settings.rowSecrets.size]).toEqual([
     undefined,
     undefined,
     undefined,

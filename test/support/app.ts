@@ -7,6 +7,8 @@ import { loadSamples } from '../../src/local/samples.ts';
 
 // Tests run timers by hand: one that fired by itself would change what they count.
 const NO_SCHEDULES = { LOCAL_SCHEDULES: 'off' };
+// Mail is a message too, which would change what they count. `SMTP_URL: undefined` takes the sandbox's.
+const NO_MAIL = { SMTP_URL: '' };
 const QUICK_POLLING = { AzureFunctionsJobHost__extensions__queues__maxPollingInterval: '00:00:00.4' };
 
 export const FLOW_NAMES = JSON.parse(readFileSync('infra/flows.json', 'utf8'));
@@ -29,7 +31,7 @@ export function launch({
   const { PATH, HOME, SystemRoot } = process.env;
   const child = spawn(program, [...first, '--port', '0', '--data-dir', folder, ...args], {
     cwd,
-    env: { PATH, HOME, SystemRoot, ...NO_SCHEDULES, ...QUICK_POLLING, ...env },
+    env: { PATH, HOME, SystemRoot, ...NO_SCHEDULES, ...NO_MAIL, ...QUICK_POLLING, ...env },
   });
   let output = '';
   const exited = once(child, 'close').then(([code]) => {
@@ -116,7 +118,7 @@ export async function startApp({ storage, samples = false, env, ...options } = {
           const page = await get(next ? `${path}${path.includes('?') ? '&' : '?'}cursor=${next}` : path);
           if (page.status !== 200) throw new Error(`${path} answered ${page.text}`);
           items.push(...page.body.items);
-          next = page.body.next;
+          next = !page.body.isCaughtUp && page.body.next;
         } while (next);
         return items;
       },

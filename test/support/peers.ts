@@ -14,9 +14,10 @@ export async function startPeers() {
   }
   return {
     url,
-    env: { ...settings.s4, ...settings.brh, ...settings.warehouses },
+    env: { ...settings.s4, ...settings.brh, ...settings.warehouses, ...settings.subscribers },
+    mailEnv: settings.mail,
     call,
-    stop: server.close,
+    stop: () => Promise.all([server.close(), settings.stop()]),
     fault: (fault) => call('POST', '/faults', fault),
     heal: () => call('DELETE', '/faults'),
     putDelivery: (id, more) =>

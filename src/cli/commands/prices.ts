@@ -10,6 +10,7 @@ export function addPrices(qts: Command): void {
   const prices = qts
     .command('prices')
     .description('the prices in force; alone, it is "prices list", which takes --account, --product, --date and --out');
+  prices.addHelpText('after', '\nExample:\n  qts prices --account A1 --date 2027-12-15');
   addList(prices);
   addSend(prices);
   addCheck(prices);
@@ -100,7 +101,7 @@ function addList(prices: Command): void {
     .option('--out <file>', 'write them as xlsx or CSV, by the name of the file');
   runs<{ account?: string; product?: string; date?: string; out?: string }>(
     list,
-    'prices --account A1 --date 2027-12-15',
+    'prices list --account A1 --date 2027-12-15',
     async (api, _, { account, product, date, out }) => {
       const query = { account, product, date };
       if (out) {

@@ -71,12 +71,13 @@ function addShow(quotes: Command): void {
           active,
         };
       });
-      const deeds = history.map(({ at, by, onBehalfOf, action, reason, changes }) => ({
+      const deeds = history.map(({ at, by, onBehalfOf, action, reason, changes, warnings }) => ({
         at,
         by: onBehalfOf ? `${by} for ${onBehalfOf}` : by,
         action,
         details: [
           reason,
+          ...warnings,
           ...changes.map(({ product, field, before, after }) =>
             `${product ?? ''} ${field}: ${before ?? '-'} -> ${after ?? '-'}`.trim(),
           ),

@@ -7,6 +7,7 @@ import { attempted } from '../waiting.ts';
 import { configure, isSandbox, type Tell } from './steps.ts';
 
 const CUSTOMER = '0000099999';
+const SELLER = { 'X-Acting-User': 'demo.seller@example.com' };
 const SALES_AREA = { salesOrganization: '1010', distributionChannel: '10' };
 
 /** One sale, from its quote to its delivery. */
@@ -48,8 +49,8 @@ async function quoting(api: Client, tell: Tell): Promise<string> {
 
   const quoteId = `DEMO-${randomUUID().slice(0, 8)}`;
   const params = { id: quoteId };
-  await api.call('PUT /api/quotes/{id}', { params, body: quote(2000) });
-  const { awaitedApprovers } = await api.call('POST /api/quotes/{id}/submit', { params });
+  await api.call('PUT /api/quotes/{id}', { params, headers: SELLER, body: quote(2000) });
+  const { awaitedApprovers } = await api.call('POST /api/quotes/{id}/submit', { params, headers: SELLER });
   tell(
     'Submit',
     awaitedApprovers[0] === manager,

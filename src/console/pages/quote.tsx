@@ -15,7 +15,7 @@ const HISTORY: Columns<Item<'GET /api/quotes/{id}/history'>> = {
   Who: who,
   What: ({ action }) => inWords(action),
   Status: ({ to }) => <Badge of={to} />,
-  Why: ({ reason }) => reason,
+  Why: ({ reason, warnings }) => [reason, ...warnings].filter(Boolean).join(' '),
 };
 
 const MOVES = ['recall', 'reject', 'submit', 'approve', 'activate'] as const;

@@ -3,7 +3,12 @@ import * as z from 'zod';
 import { DROP_CONNECTION, type LocalResponse } from '../server.ts';
 
 export const faultSchema = z.strictObject({
-  peer: z.string().regex(/^(s4|brh|oauth|warehouses\/.+)$/, 'Expected s4, brh, oauth or warehouses/ID'),
+  peer: z
+    .string()
+    .regex(
+      /^(s4|brh|oauth|mail|teams|(warehouses|subscribers)\/.+)$/,
+      'Expected s4, brh, oauth, mail, teams, warehouses/ID or subscribers/ID',
+    ),
   /** Only requests with this method. */
   method: z.enum(['GET', 'POST', 'PATCH']).optional(),
   /** How many requests pass before it starts. */

@@ -12,9 +12,11 @@ import { SandboxConditionRecords } from './condition-records.ts';
 import { Faults, faultSchema } from './faults.ts';
 import { GatewayError } from './gateway.ts';
 import { SANDBOX_CLIENT, SANDBOX_PASSWORD, SANDBOX_USER, SandboxLogon } from './logon.ts';
+import { startMail } from './mail.ts';
 import { S4_CLIENT, SandboxS4 } from './s4.ts';
 import { SandboxSalesOrders } from './sales-orders.ts';
 import { SandboxSessions } from './sessions.ts';
+import { SandboxTeams } from './teams.ts';
 import { SANDBOX_WAREHOUSE_SECRET, SandboxWarehouse } from './warehouse.ts';
 
 export const SANDBOX_PATH: string = '/local/sandbox';
@@ -32,14 +34,21 @@ export interface SandboxSettings {
   s4: Record<string, string>;
   brh: Record<string, string>;
   warehouses: Record<string, string>;
+  subscribers: Record<string, string>;
+  mail: Record<string, string>;
+  stop(): Promise<void>;
 }
 
-/** Serves stand-ins for SAP and the warehouses, in memory, and answers the settings that lead the app to them. */
+/** Serves stand-ins for SAP, the warehouses, subscribers and mail, in memory, and answers the settings that lead the app to them. */
 export async function startSandbox(server: LocalServer, appFolder: string): Promise<SandboxSettings> {
   const [faults, logon, s4] = [new Faults(), new SandboxLogon(), new SandboxS4()];
   const [brh, sessions] = [new SandboxBrh(), new SandboxSessions()];
   const [sales, prices] = [new SandboxSalesOrders(sessions), new SandboxConditionRecords(sessions)];
-  const warehouse = lazyByName(() => new SandboxWarehouse());
+  const [receiver, teams] = [lazyByName(() => new SandboxWarehouse()), new SandboxTeams()];
+  const mail = await startMail({
+    admitsToken: (token) => logon.admits(`Bearer ${token}`),
+    around: (take) => faults.around('mail', 'POST', take),
+  });
   const requests: Record<string, string | undefined>[] = [];
   const samples = await readFile(join(appFolder, 'samples', 'sandbox', 'deliveries.json'));
   for (const delivery of deliverySchema.array().parse(parseJson(samples))) s4.put(delivery);
@@ -78,10 +87,13 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
     ['POST', /^\/oauth\/token$/, (request) => asPeer('oauth', request, () => logon.issueToken(request))],
     [
       'POST',
-      /^\/warehouses\/(.+)$/,
-      (request, id) => asPeer(`warehouses/${id}`, request, () => warehouse(id).answer(request)),
+      /^\/((?:warehouses|subscribers)\/.+)$/,
+      (request, peer) => asPeer(peer, request, () => receiver(peer).answer(request)),
     ],
-    ['GET', /^\/warehouses\/(.+)$/, (_, id) => json({ items: warehouse(id).received })],
+    ['GET', /^\/((?:warehouses|subscribers)\/.+)$/, (_, peer) => json({ items: receiver(peer).received })],
+    ['POST', /^\/teams$/, (request) => asPeer('teams', request, () => teams.answer(request))],
+    ['GET', /^\/teams$/, () => json({ items: teams.cards })],
+    ['GET', /^\/mail$/, mail.list],
     ['*', /^\/brh\/odata\/(.*)$/s, (request, path) => asPeer('brh', request, () => answerAsBrh(request, path))],
     ['GET', /^\/brh\/staged$/, () => json({ items: [...brh.sets.BatchesStage.values()] })],
     ['GET', /^\/brh\/active$/, () => json({ items: [...brh.sets.BatchesActive.values()] })],
@@ -128,5 +140,11 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
       BRH_SERVICE_KEY: JSON.stringify({ ...SANDBOX_CLIENT, url: server.url + SANDBOX_PATH }),
     },
     warehouses: { WAREHOUSE_SECRET_SANDBOX: SANDBOX_WAREHOUSE_SECRET },
+    subscribers: {
+      WEBHOOK_SECRET_SANDBOX: SANDBOX_WAREHOUSE_SECRET,
+      WEBHOOK_SECRET_SANDBOX_TEAMS: `${server.url}${SANDBOX_PATH}/teams`,
+    },
+    mail: { SMTP_URL: mail.url, MAIL_FROM: 'Quote to Ship <quote-to-ship@example.com>' },
+    stop: mail.stop,
   };
 }

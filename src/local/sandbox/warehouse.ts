@@ -12,7 +12,7 @@ export interface Received {
   event: unknown;
 }
 
-/** Stands in for a 3PL. It checks a signature where there is one, and takes each idempotency key once. */
+/** Stands in for a 3PL, or a webhook's subscriber. It checks a signature where there is one, and takes each idempotency key once. */
 export class SandboxWarehouse {
   readonly received: Received[] = [];
 

@@ -17,6 +17,7 @@ export const ROLES = [
   'orders.write',
   'recipes.write',
   'pricing.write',
+  'events.read',
   'ops',
   'act-as',
 ] as const;

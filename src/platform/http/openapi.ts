@@ -7,8 +7,19 @@ import type { Example, RouteContract } from './route.ts';
 
 type Json = Record<string, unknown>;
 
+interface Webhook {
+  name: string;
+  description: string;
+  schema: z.ZodType;
+}
+
 /** A route's tag is the first part of its path, and `tags` describes each. */
-export function openApiDocument(routes: readonly RouteContract[], version: string, tags: Record<string, string>): Json {
+export function openApiDocument(
+  routes: readonly RouteContract[],
+  version: string,
+  tags: Record<string, string>,
+  webhooks: readonly Webhook[],
+): Json {
   const schemas = new JsonSchemas();
   const paths: Record<string, Json> = {};
   for (const route of routes) {
@@ -26,6 +37,9 @@ export function openApiDocument(routes: readonly RouteContract[], version: strin
     servers: [{ url: '/', description: 'The app that serves this document.' }],
     tags: Object.entries(tags).map(([name, description]) => ({ name, description })),
     paths,
+    webhooks: Object.fromEntries(
+      webhooks.map((webhook) => [webhook.name, { post: webhookOperation(webhook, schemas) }]),
+    ),
     components: {
       schemas: schemas.named,
       securitySchemes: { bearer: { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' } },
@@ -57,6 +71,28 @@ function operation(route: RouteContract, schemas: JsonSchemas): Json {
     ],
     ...(body && { requestBody: requestBody(body, example, schemas) }),
     responses: responses(route, schemas),
+  };
+}
+
+function webhookOperation({ name, description, schema }: Webhook, schemas: JsonSchemas): Json {
+  const signature = ['webhook-id', 'webhook-timestamp', 'webhook-signature'];
+  return {
+    operationId: `on.${name}`.replace(/[.-](\w)/g, (_, letter: string) => letter.toUpperCase()),
+    summary: description,
+    tags: ['events'],
+    security: [],
+    parameters: signature.map((header) => ({
+      name: header,
+      in: 'header',
+      description: 'As Standard Webhooks has it. Sent if the subscription names a secret.',
+      schema: { type: 'string' },
+    })),
+    requestBody: { required: true, content: { 'application/cloudevents+json': { schema: schemas.ofAnswer(schema) } } },
+    responses: {
+      '2XX': { description: 'Taken.' },
+      '4XX': { description: 'Refused, which makes a dead letter. 408 and 429 are tried again.' },
+      '5XX': { description: 'Tried again later.' },
+    },
   };
 }
 

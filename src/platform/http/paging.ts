@@ -15,7 +15,7 @@ export const pageQuery = z.strictObject({
 
 export type PageQuery = z.output<typeof pageQuery>;
 
-const unreadableSchema = z
+export const unreadableSchema = z
   .object({ id: z.string(), code: z.string(), message: z.string() })
   .meta({ id: 'UnreadableRecord' });
 export type UnreadableRecord = z.output<typeof unreadableSchema>;

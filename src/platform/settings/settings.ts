@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { faultsOf } from '../http/problem.ts';
 import { isHttpsOrLoopback } from '../peers/urls.ts';
 import { serviceKeySchema } from './service-key.ts';
+import { smtpUrlSchema } from './smtp-url.ts';
 
 const required = z.string({ error: 'Required' });
 
@@ -90,6 +91,18 @@ export const settingsSchema = z
     BRH_ACTIVATE_ACTION: odataName.default('activateAll'),
     BRH_UNIT_FIELD: odataName.default('unitOfMeasure_ID'),
     BRH_STATUS_FIELD: odataName.default('status_ID'),
+    EXPIRY_NOTICE_DAYS: z.coerce.number().int().min(0).max(366).default(30),
+    REMINDER_DAYS: z.coerce.number().int().min(1).max(366).default(2),
+    PUBLIC_URL: secureUrl.optional(),
+    SMTP_URL: smtpUrlSchema.optional(),
+    SMTP_SERVICE_KEY: serviceKeySchema.optional(),
+    MAIL_FROM: z
+      .string()
+      .regex(
+        /^([^<>\r\n]*<[^\s<>@]+@[^\s<>@]+>|[^\s<>@]+@[^\s<>@]+)$/,
+        'Expected an address, as in Quotes <quotes@example.com>',
+      )
+      .optional(),
     AZURE_FUNCTIONS_ENVIRONMENT: z.string().optional(),
   })
   .refine((settings) => settings.AzureWebJobsStorage ?? settings.AzureWebJobsStorage__accountName, {
@@ -105,6 +118,7 @@ export const settingsSchema = z
     path: ['BRH_URL'],
     error: 'Needs BRH_SERVICE_KEY',
   })
+  .refine((settings) => !settings.SMTP_URL || settings.MAIL_FROM, { path: ['SMTP_URL'], error: 'Needs MAIL_FROM' })
   .superRefine((settings, context) => {
     // Without it our own clients would sign in, and the host's triggers would not.
     for (const name of ['AzureWebJobsStorage', 'ServiceBus'] as const) {
@@ -119,7 +133,7 @@ export const settingsSchema = z
 
 export type Settings = z.output<typeof settingsSchema> & {
   /** The only settings that a configuration row can name. */
-  warehouseSecrets: ReadonlyMap<string, string>;
+  rowSecrets: ReadonlyMap<string, string>;
   /** The Key Vault references that Azure has left as they were. */
   unresolved: readonly string[];
 };
@@ -132,11 +146,11 @@ export function parseSettings(environment: Record<string, string | undefined>): 
     .filter(([name, value]) => value.startsWith('@Microsoft.KeyVault(') && !name.startsWith('APPSETTING_'))
     .map(([name]) => name);
   // A peer whose secret is not in the vault yet is not set up. The rest of the app must still start.
-  const waiting = unresolved.flatMap((name) => /^(S4|BRH)_/.exec(name)?.[0] ?? []);
+  const waiting = unresolved.flatMap((name) => /^(S4|BRH|SMTP)_/.exec(name)?.[0] ?? []);
   const given = set.filter(([name]) => !unresolved.includes(name) && !waiting.some((peer) => name === `${peer}URL`));
-  const warehouseSecrets = new Map(given.filter(([name]) => name.startsWith('WAREHOUSE_SECRET_')));
+  const rowSecrets = new Map(given.filter(([name]) => /^(WAREHOUSE|WEBHOOK)_SECRET_/.test(name)));
   const parsed = settingsSchema.safeParse(Object.fromEntries(given));
-  if (parsed.success) return { ...parsed.data, warehouseSecrets, unresolved };
+  if (parsed.success) return { ...parsed.data, rowSecrets, unresolved };
   const faults = faultsOf(parsed.error).map(({ path, message }) => `\n  ${path}: ${message}`);
   throw new Error(`Correct these settings (see docs/settings.md):${faults.join('')}`);
 }

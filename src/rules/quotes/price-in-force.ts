@@ -83,3 +83,14 @@ export function pricesEndedBy(
     });
   });
 }
+
+/** The places of the quote's lines that give the price on its last day, with no price on the day after. */
+export function linesWithoutSuccessor(book: PriceBook, quote: string): number[] {
+  const booking = book.bookingOf(quote);
+  if (!booking) return [];
+  const lastDay = booking.activation.validToInternal;
+  return booking.lines.flatMap(({ line }, at) => {
+    const lines = book.linesFor(line.product, line.finalConsignee);
+    return priceInForce(lines, lastDay)?.quote === quote && !priceInForce(lines, addDays(lastDay, 1)) ? at : [];
+  });
+}

@@ -1,18 +1,11 @@
 import { decodeJwt } from 'jose';
 import * as z from 'zod';
-import { jsonOrUndefined } from '../platform/http/json.ts';
-import {
-  callPeer,
-  failureOf,
-  type Peer,
-  type PeerAnswer,
-  type PeerRequest,
-  withoutSecrets,
-} from '../platform/peers/call.ts';
-import { Failure } from '../platform/peers/failure.ts';
-import type { ServiceKey } from '../platform/settings/service-key.ts';
+import { jsonOrUndefined } from '../http/json.ts';
+import type { ServiceKey } from '../settings/service-key.ts';
+import { callPeer, failureOf, type Peer, type PeerAnswer, type PeerRequest, withoutSecrets } from './call.ts';
+import { Failure } from './failure.ts';
 
-/** How we sign in to an SAP system. */
+/** How we sign in to a peer. */
 export interface Credentials {
   authorization(): Promise<string>;
   /** Tells that this value was refused. Answers whether another can be had. */
@@ -33,9 +26,12 @@ const tokenSchema = z.object({
 /** SAP advises against keeping a token for longer, whatever its lifetime. */
 const LONGEST_USE_SECONDS = 7200;
 
+type TokenService = Pick<Peer, 'code' | 'name'> & { scope?: string };
+const SAPS: TokenService = { code: 'SAP_TOKEN', name: "SAP's token service" };
+
 /** OAuth client credentials. All callers share one token, and one request for it. */
-export function oauthCredentials(key: ServiceKey, timeoutSeconds: number): Credentials {
-  const peer: Peer = { code: 'SAP_TOKEN', name: "SAP's token service", timeoutSeconds };
+export function oauthCredentials(key: ServiceKey, timeoutSeconds: number, service: TokenService = SAPS): Credentials {
+  const peer: Peer = { ...service, timeoutSeconds };
   const secrets = [key.clientsecret, new URLSearchParams({ _: key.clientsecret }).toString().slice(2)];
   let token: { authorization: string; renewAt: number } | undefined;
   let fetching: Promise<string> | undefined;
@@ -47,6 +43,7 @@ export function oauthCredentials(key: ServiceKey, timeoutSeconds: number): Crede
       grant_type: 'client_credentials',
       client_id: key.clientid,
       client_secret: key.clientsecret,
+      ...(service.scope && { scope: service.scope }),
     });
     const answer = await callPeer(peer, key.tokenUrl, {
       method: 'POST',
@@ -56,7 +53,7 @@ export function oauthCredentials(key: ServiceKey, timeoutSeconds: number): Crede
     if (!answer.ok) throw failureOf(peer, answer, secrets);
     const issued = tokenSchema.safeParse(jsonOrUndefined(answer.text)).data;
     if (!issued)
-      throw new Failure('SAP_TOKEN_ANSWER_UNREADABLE', `${peer.name} sent no token. Check the service key's url.`);
+      throw new Failure(`${peer.code}_ANSWER_UNREADABLE`, `${peer.name} sent no token. Check the service key's url.`);
     const seconds = Math.min((issued.expires_in ?? secondsLeftOf(issued.access_token)) * 0.9, LONGEST_USE_SECONDS);
     token = { authorization: `Bearer ${issued.access_token}`, renewAt: askedAt + seconds * 1000 };
     return token.authorization;
