@@ -18,7 +18,7 @@ import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { BATCHES } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
-const readers = ['batches.write', 'batches.activate', 'ops'] as const;
+const readers = ['batches.write', 'batches.activate', 'ops', 'ops.read'] as const;
 const params = z.object({ id: identifier });
 const receipt = receiptSchema.meta({ id: 'BatchReceipt' });
 

@@ -19,7 +19,7 @@ import { sheetOptions } from '../src/sheets/read.ts';
 import { formatOption, SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';
 
-const readers = ['config.write', 'ops'] as const;
+const readers = ['config.write', 'ops', 'ops.read'] as const;
 const params = z.object({ table: z.string().transform((name) => tableNamed(TABLES, name)) });
 
 export const configRoutes: AppRoute[] = [

@@ -2,11 +2,12 @@ import * as z from 'zod';
 import { FLOWS } from '../src/capabilities.ts';
 import { purgeEvents } from '../src/events/reading.ts';
 import { drainDeadLetters } from '../src/messages/drain.ts';
-import { purgeMessages, recoverMessages } from '../src/messages/housekeeping.ts';
+import { moveFirstLedger, purgeMessages, recoverMessages } from '../src/messages/housekeeping.ts';
 import { retainedSince } from '../src/messages/ledger.ts';
 import { messageSchema } from '../src/messages/message.ts';
 import { reportMetrics } from '../src/messages/metrics.ts';
 import { downloadPayload } from '../src/messages/operator-actions.ts';
+import { recoverWatches } from '../src/messages/peers/watch.ts';
 import { messageQuery, searchMessages } from '../src/messages/search.ts';
 import { pageSchema } from '../src/platform/http/paging.ts';
 import { settleAll } from '../src/platform/scheduling/settle-all.ts';
@@ -21,13 +22,15 @@ export const messageTimers: Timer<Services>[] = [
   {
     name: 'recoverMessages',
     schedule: '30 * * * * *',
-    run: (services, log) => settleAll([recoverMessages(services, log), services.events.recover(log)]),
+    run: (services, log) =>
+      settleAll([recoverMessages(services, log), recoverWatches(services, log), services.events.recover(log)]),
   },
   {
     name: 'drainDeadLetters',
     schedule: '15 * * * * *',
     run: (services, log) => drainDeadLetters(services, FLOWS, log),
   },
+  { name: 'upgradeMessages', schedule: '10 */5 * * * *', run: moveFirstLedger },
   { name: 'reportMetrics', schedule: '45 */5 * * * *', run: (services, log) => reportMetrics(services, FLOWS, log) },
   {
     name: 'purgeMessages',
@@ -43,7 +46,7 @@ export const messageRoutes: AppRoute[] = [
     method: 'GET',
     path: 'ops/messages',
     summary: 'Search the ledger, newest first',
-    roles: ['ops'],
+    roles: ['ops', 'ops.read'],
     query: messageQuery,
     response: pageSchema(messageSchema),
     handle: ({ query }, services) => searchMessages(services, query),
@@ -53,7 +56,7 @@ export const messageRoutes: AppRoute[] = [
     method: 'GET',
     path: 'ops/messages/{id}',
     summary: 'A message with every attempt and every operator action',
-    roles: ['ops'],
+    roles: ['ops', 'ops.read'],
     params,
     response: messageSchema,
     refusals: [404],

@@ -11,7 +11,7 @@ export const operationsRoutes: AppRoute[] = [
     method: 'GET',
     path: 'ops/summary',
     summary: "Each flow's counts, oldest waiting message and dead letters by cause; and the last sweep",
-    roles: ['ops'],
+    roles: ['ops', 'ops.read'],
     response: z
       .object({ flows: z.array(flowSummarySchema.meta({ id: 'FlowSummary' })), lastSweep: sweepSchema.nullable() })
       .meta({ id: 'OperationsSummary' }),
@@ -25,7 +25,7 @@ export const operationsRoutes: AppRoute[] = [
     method: 'GET',
     path: 'ops/diagnostics',
     summary: 'What is wrong with this installation, if anything',
-    roles: ['ops'],
+    roles: ['ops', 'ops.read'],
     response: z
       .object({ ok: z.boolean(), checks: z.array(checkResultSchema.meta({ id: 'CheckResult' })) })
       .meta({ id: 'Diagnostics' }),

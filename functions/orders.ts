@@ -9,7 +9,7 @@ import { identifier } from '../src/rules/index.ts';
 import { ORDER } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
-const readers = ['orders.write', 'ops'] as const;
+const readers = ['orders.write', 'ops', 'ops.read'] as const;
 
 export const orderRoutes: AppRoute[] = [
   route({

@@ -47,7 +47,7 @@ export const priceRoutes: AppRoute[] = [
     method: 'GET',
     path: 'prices/differences',
     summary: 'Where SAP no longer holds what we sent. A page ends after 500 combinations that are right',
-    roles: ['prices.send', 'ops'],
+    roles: ['prices.send', 'ops', 'ops.read'],
     query: differencesQuery,
     response: pageSchema(differenceSchema),
     handle: ({ query }, services) => listDifferences(services, query),

@@ -26,7 +26,7 @@ import { identifier } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES, XLSX } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';
 
-const read = { method: 'GET', roles: ['recipes.write', 'ops'] } as const;
+const read = { method: 'GET', roles: ['recipes.write', 'ops', 'ops.read'] } as const;
 const params = z.object({ id: identifier });
 const extract = fileBody(undefined, [XLSX, ZIP]);
 const conversion = conversionSchema.meta({ id: 'RecipeConversion' });

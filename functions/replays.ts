@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { FLOWS } from '../src/capabilities.ts';
 import { readReplay, replayRequestSchema, replaySchema, startReplay } from '../src/messages/group-replay.ts';
 import { messageSchema } from '../src/messages/message.ts';
-import { discardMessage, replayCorrected, replayMessage } from '../src/messages/operator-actions.ts';
+import { discardMessage, replayCorrected, replayMessage, retryMessage } from '../src/messages/operator-actions.ts';
 import { isBlank, jsonBody, rawBody } from '../src/platform/http/bodies.ts';
 import { pageQuery } from '../src/platform/http/paging.ts';
 import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
@@ -33,8 +33,8 @@ export const replayRoutes: AppRoute[] = [
     response: messageSchema,
     statuses: [202],
     refusals: [404, 409],
-    handle({ params, query, body, actor, log }, services) {
-      const order = { ...params, ...query, force: query.force ? FLOWS : undefined, actor, log };
+    handle({ params, query, body, caller, log }, services) {
+      const order = { ...params, ...query, ...caller, log };
       return isBlank(body) ? replayMessage(services, order) : replayCorrected(services, FLOWS, order, body);
     },
   }),
@@ -49,8 +49,22 @@ export const replayRoutes: AppRoute[] = [
     example: { body: { comment: 'Entered by hand in SAP.' } },
     response: messageSchema,
     refusals: [404, 409],
-    handle: ({ params, body, actor, log }, services) =>
-      discardMessage(services, FLOWS, { ...params, ...body, actor, log }),
+    handle: ({ params, body, caller, log }, services) =>
+      discardMessage(services, FLOWS, { ...params, ...body, ...caller, log }),
+  }),
+  route({
+    name: 'retryMessage',
+    method: 'POST',
+    path: 'ops/messages/{id}/retry',
+    summary: 'Make the next attempt at a retrying message now',
+    roles: ['ops'],
+    params,
+    query: z.strictObject({ comment: optionalText(1000) }),
+    response: messageSchema,
+    statuses: [202],
+    refusals: [404, 409],
+    handle: ({ params, query, caller, log }, services) =>
+      retryMessage(services, { ...params, ...query, ...caller, log }),
   }),
   route({
     name: 'startReplay',
@@ -77,7 +91,7 @@ export const replayRoutes: AppRoute[] = [
     method: 'GET',
     path: 'ops/replays/{id}',
     summary: "A group replay's progress, and a page of its messages' outcomes",
-    roles: ['ops'],
+    roles: ['ops', 'ops.read'],
     params,
     query: pageQuery,
     response: replaySchema,

@@ -10,6 +10,7 @@ import { messageRoutes } from './messages.ts';
 import { withOpenApi } from './openapi.ts';
 import { operationsRoutes } from './operations.ts';
 import { orderRoutes } from './orders.ts';
+import { peerRoutes } from './peers.ts';
 import { priceRoutes } from './prices.ts';
 import { pricingRoutes } from './pricing.ts';
 import { quoteActionRoutes } from './quote-actions.ts';
@@ -40,5 +41,6 @@ export const ROUTES: AppRoute[] = withOpenApi([
   ...eventRoutes,
   ...messageRoutes,
   ...replayRoutes,
+  ...peerRoutes,
   ...operationsRoutes,
 ]);

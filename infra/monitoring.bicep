@@ -25,6 +25,14 @@ var alerts = [
     query: loadTextContent('alerts/backlog.kql')
   }
   {
+    name: 'peer-down'
+    description: 'A peer is down, and its messages wait. "qts peers" gives the cause.'
+    severity: 2
+    every: 'PT5M'
+    window: 'PT30M'
+    query: loadTextContent('alerts/peer-down.kql')
+  }
+  {
     name: 'missed-sweep'
     description: 'No sweep has ended cleanly for 26 hours, so expired prices may be active. Run "qts sweep".'
     severity: 1

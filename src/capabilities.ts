@@ -43,6 +43,10 @@ const LISTENERS: readonly Listener<Services>[] = CAPABILITIES.flatMap(({ listene
 
 export const PARTS: Parts = { tables: TABLES, flows: FLOWS, events: EVENTS, listeners: LISTENERS };
 
+export async function allPeers(services: Services): Promise<string[]> {
+  return [...new Set((await Promise.all(CAPABILITIES.map((capability) => capability.peers?.(services) ?? []))).flat())];
+}
+
 export function allChecks(services: Services): Check[] {
   return [
     settingsCheck(services),

@@ -13,6 +13,8 @@ export interface Capability<Services = unknown> {
   events?: readonly EventDefinition[];
   /** What it does about events, its own or another capability's. */
   listeners?: readonly Listener<Services>[];
+  /** The peers that its flows call, for operators to see and pause. */
+  peers?(services: Services): Promise<string[]>;
   /** What `qts doctor` asks. */
   checks?(services: Services): Check[];
 }

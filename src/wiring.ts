@@ -6,6 +6,8 @@ import type { EventDefinition, Listener } from './events/definition.ts';
 import { Events } from './events/events.ts';
 import type { Flow } from './messages/flow.ts';
 import { Ledger } from './messages/ledger.ts';
+import type { Guarded } from './messages/operator-actions.ts';
+import { PeerStates } from './messages/peers/states.ts';
 import { Mailer } from './notifications/mailer.ts';
 import { queueMail } from './notifications/queueing.ts';
 import { type OrderStore, orderStore } from './orders/order-store.ts';
@@ -44,6 +46,8 @@ export interface Services {
   queues: Queues;
   config: Config;
   ledger: Ledger;
+  flows: readonly Guarded[];
+  peers: PeerStates;
   events: Events;
   eventDefinitions: readonly EventDefinition[];
   mailer: Mailer;
@@ -85,6 +89,8 @@ export function wire(settings: Settings, now: () => Date, { tables, flows, event
     ledger: (services) => new Ledger(services.storage, services.queues, services.events, flows),
     events: (services) =>
       new Events(services.storage, (event, log) => settleAll(listeners.map((hear) => hear(event, services, log)))),
+    flows: () => flows,
+    peers: (services) => new PeerStates(services.storage, services.events),
     eventDefinitions: () => events,
     mailer: () => new Mailer(settings),
     sendMail: (services) => (letter, log) => queueMail(services, letter, log),

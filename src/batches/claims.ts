@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { after } from '../messages/message.ts';
-import { TIMEOUTS_TO_LAND } from '../platform/peers/call.ts';
+import { PeerWrite } from '../messages/unanswered.ts';
 import { chunksOf } from '../platform/scheduling/chunks.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
@@ -59,11 +58,19 @@ export class Claims {
     return new Set((await pMap(groups, ({ shelf, group }) => claim(group, shelf), { concurrency: 4 })).flat());
   }
 
-  /** Until it has had time to land, a look-up that finds nothing proves nothing. */
-  async noteUnanswered(): Promise<void> {
-    const { clock, settings } = this.services;
-    const until = after(clock.now(), TIMEOUTS_TO_LAND * settings.PEER_TIMEOUT_SECONDS);
-    await this.table.commit(UNANSWERED, [ensure(unansweredFormat, keyOf(this.upload, until), until)]);
+  /** Makes a post, and notes it if it may land after it has failed. `failuresIn` names those of its parts. */
+  async posting<Answers>(post: () => Promise<Answers>, failuresIn: (answers: Answers) => unknown[]): Promise<Answers> {
+    const write = new PeerWrite(this.services);
+    const note = async (errors: unknown[]): Promise<void> => {
+      const until = errors.map((error) => write.landsByAfter(error)).find(Boolean);
+      if (until) await this.table.commit(UNANSWERED, [ensure(unansweredFormat, keyOf(this.upload, until), until)]);
+    };
+    const answers = await post().catch(async (error: unknown) => {
+      await note([error]);
+      throw error;
+    });
+    await note(failuresIn(answers));
+    return answers;
   }
 
   private async hasUnanswered(upload: string, at: string): Promise<boolean> {
@@ -79,7 +86,7 @@ export class Claims {
     const lookedAt = this.services.clock.now().toISOString();
     const isOurs = claim?.value === this.upload;
     const takeOver = async (): Promise<boolean> => {
-      const holder = claim && !isOurs ? (await this.services.ledger.records.get(claim.value))?.value : undefined;
+      const holder = claim && !isOurs ? (await this.services.ledger.get(claim.value))?.value : undefined;
       // One that is retrying may have a request that timed out and has yet to land.
       if (holder?.status === 'processing' || holder?.status === 'retrying') return false;
       if (claim && (await this.hasUnanswered(claim.value, lookedAt))) return false;

@@ -5,7 +5,8 @@ import { type Outline, outlineSchema, Plan, type PlannedBatch, PORTION, type Res
 import { Sender } from './sender.ts';
 import type { BatchServices } from './services.ts';
 
-const RENEW_LEASE_MS = 10_000;
+/** Batch Release Hub's name as a peer. */
+export const BRH: string = 'brh';
 
 /** A message of this flow is an upload, or with no plan an activation. */
 export const batchFlow: Flow<BatchServices> = {
@@ -13,14 +14,16 @@ export const batchFlow: Flow<BatchServices> = {
   isJob: true,
   jobName: 'batch upload',
   keyOf: async ({ headers }) => headers.upload ?? null,
-  async work(attempt, services) {
-    const tenant = await Tenant.of(services.brh, services.settings);
-    const { headers } = attempt.payload;
-    if (headers.plan) return upload(attempt, services, tenant, outlineSchema.parse(headers));
-    await attempt.keepAlive();
-    await tenant.activateAll();
-    return { status: 'done', detail: 'All that was staged is active.' };
-  },
+  roleToRun: ({ plan, autoActivate }) => (!plan || autoActivate === 'true' ? 'batches.activate' : undefined),
+  work: (attempt, services) =>
+    attempt.using(BRH, async () => {
+      const tenant = await Tenant.of(services.brh, services.settings);
+      const { headers } = attempt.payload;
+      if (headers.plan) return upload(attempt, services, tenant, outlineSchema.parse(headers));
+      await attempt.keepAlive();
+      await tenant.activateAll();
+      return { status: 'done', detail: 'All that was staged is active.' };
+    }),
   async forget(headers, { storage }) {
     if (headers.plan) await new Plan(storage, headers.plan).remove(outlineSchema.parse(headers));
   },
@@ -30,11 +33,8 @@ async function upload(attempt: Attempt, services: BatchServices, tenant: Tenant,
   const { BRH_CONCURRENCY: concurrency, BRH_BATCH_SIZE: batchSize = 1 } = services.settings;
   const plan = new Plan(services.storage, outline.plan);
   const deadline = performance.now() + MS_AN_INVOCATION;
-  let lease = { renewedAt: performance.now(), renewed: Promise.resolve() };
   const mayGoOn = async (): Promise<boolean> => {
-    if (performance.now() - lease.renewedAt > RENEW_LEASE_MS)
-      lease = { renewedAt: performance.now(), renewed: attempt.keepAlive() };
-    await lease.renewed;
+    await attempt.keepAlive();
     return performance.now() < deadline;
   };
   const sender = new Sender(tenant, new Claims(services, attempt.messageId), {

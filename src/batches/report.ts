@@ -71,7 +71,7 @@ async function uploadNamed(
   { ledger }: BatchServices,
   id: string,
 ): Promise<{ message: MessageRecord; outline: Outline }> {
-  const message = (await ledger.records.get(id))?.value;
+  const message = (await ledger.get(id))?.value;
   const outline = outlineSchema.safeParse(message?.payloads[0].headers).data;
   if (!message || !outline)
     throw new Problem(404, 'UPLOAD_NOT_FOUND', `There is no upload ${id}. Finished ones are removed after a time.`);
@@ -97,7 +97,7 @@ export async function readUploadStatus(services: BatchServices, id: string): Pro
 }
 
 export async function readActivation({ ledger }: BatchServices, id: string): Promise<Message> {
-  const message = (await ledger.records.get(id))?.value;
+  const message = (await ledger.get(id))?.value;
   if (message?.flow !== 'batch') throw new Problem(404, 'MESSAGE_NOT_FOUND', `There is no activation ${id}.`);
   return messageSchema.parse(message);
 }

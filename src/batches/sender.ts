@@ -1,5 +1,5 @@
 import { jsonOrUndefined } from '../platform/http/json.ts';
-import { mayStillLand, type PeerAnswer } from '../platform/peers/call.ts';
+import type { PeerAnswer } from '../platform/peers/call.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { chunksOf } from '../platform/scheduling/chunks.ts';
 import { type Batch, differingFields } from '../rules/index.ts';
@@ -83,11 +83,10 @@ export class Sender {
 
   private async create(group: readonly Batch[], results: Map<Batch, Result>): Promise<Again | undefined> {
     const { hub } = this.tenant;
-    const answers = await this.tenant.create(group, this.options.autoActivate).catch(async (error: unknown) => {
-      if (mayStillLand(error)) await this.claims.noteUnanswered();
-      throw error;
-    });
-    if (answers.some((answer) => !answer.ok && mayStillLand(hub.failureOf(answer)))) await this.claims.noteUnanswered();
+    const answers = await this.claims.posting(
+      () => this.tenant.create(group, this.options.autoActivate),
+      (all) => all.filter(({ ok }) => !ok).map((answer) => hub.failureOf(answer)),
+    );
     const unsettled: PeerAnswer[] = [];
     for (const [at, answer] of answers.entries()) {
       const batch = group[at];

@@ -7,6 +7,7 @@ import { addDoctor } from './commands/doctor.ts';
 import { addEvents } from './commands/events.ts';
 import { addMessages } from './commands/messages.ts';
 import { addOrders } from './commands/orders.ts';
+import { addPeers } from './commands/peers.ts';
 import { addPrices } from './commands/prices.ts';
 import { addPricing } from './commands/pricing.ts';
 import { addQuotes } from './commands/quotes.ts';
@@ -37,6 +38,7 @@ for (const add of [
   addConfig,
   addSweep,
   addMessages,
+  addPeers,
   addEvents,
   addBatches,
   addOrders,

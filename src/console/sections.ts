@@ -30,37 +30,37 @@ export const SECTIONS: readonly Section[] = [
   {
     title: 'Overview',
     icon: 'M4 20V10M10 20V4M16 20v-7M21 20H3',
-    isOffered: (may) => may('ops'),
+    isOffered: (may) => may('ops', 'ops.read'),
     views: { overview: Overview },
   },
   {
     title: 'Messages',
     icon: 'M3 6h18v12H3zM3 7l9 7 9-7',
-    isOffered: (may) => may('ops'),
+    isOffered: (may) => may('ops', 'ops.read'),
     views: { 'dead-letters': DeadLetters, messages: MessageSearch, message: MessageDetail, replay: GroupReplay },
   },
   {
     title: 'Quotes',
     icon: 'M6 3h9l4 4v14H6zM9 12h7M9 16h7',
-    isOffered: (may) => may('quotes.write', 'quotes.sell', 'quotes.approve', 'quotes.admin', 'ops'),
+    isOffered: (may) => may('quotes.write', 'quotes.sell', 'quotes.approve', 'quotes.admin', 'ops', 'ops.read'),
     views: { quotes: Quotes, quote: QuoteDetail, inbox: Inbox, sweep: NextSweep },
   },
   {
     title: 'Orders',
     icon: 'M3 4h3l2 12h11l2-9H7M9 20h1M17 20h1',
-    isOffered: (may) => may('orders.write', 'ops'),
+    isOffered: (may) => may('orders.write', 'ops', 'ops.read'),
     views: { orders: Orders },
   },
   {
     title: 'Deliveries',
     icon: 'M2 6h12v10H2zM14 9h4l3 4v3h-7M5 19h3M16 19h3',
-    isOffered: (may) => may('deliveries.write', 'ops', 'config.write'),
+    isOffered: (may) => may('deliveries.write', 'ops', 'ops.read', 'config.write'),
     views: { deliveries: Deliveries, why: WhyNotSent },
   },
   {
     title: 'Batches',
     icon: 'M12 3l9 5-9 5-9-5zM3 12l9 5 9-5M3 16l9 5 9-5',
-    isOffered: (may) => may('batches.write', 'batches.activate', 'ops'),
+    isOffered: (may) => may('batches.write', 'batches.activate', 'ops', 'ops.read'),
     views: { batches: Batches, upload: BatchUpload },
   },
   {
@@ -78,13 +78,13 @@ export const SECTIONS: readonly Section[] = [
   {
     title: 'Recipes',
     icon: 'M9 3h6M10 3v6l-6 11h16L14 9V3M7 15h10',
-    isOffered: (may) => may('recipes.write', 'ops'),
+    isOffered: (may) => may('recipes.write', 'ops', 'ops.read'),
     views: { recipes: Recipes, conversion: RecipeConversion },
   },
   {
     title: 'Configuration',
     icon: 'M3 5h18v14H3zM3 10h18M9 5v14',
-    isOffered: (may) => may('config.write', 'ops'),
+    isOffered: (may) => may('config.write', 'ops', 'ops.read'),
     views: { config: ConfigTables, table: ConfigRows, import: ConfigImport, history: ConfigHistory },
   },
 ];

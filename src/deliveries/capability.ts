@@ -1,4 +1,5 @@
 import type { Capability } from '../capability.ts';
+import { S4 } from '../sap/s4.ts';
 import { deliveryChecks } from './checks.ts';
 import { deliveryFlow } from './flow.ts';
 import type { DeliveryServices } from './services.ts';
@@ -7,5 +8,9 @@ import { deliveryEvents, eventTypes, warehouseAssignments, warehouses } from './
 export const deliveries: Capability<DeliveryServices> = {
   tables: [warehouses, warehouseAssignments, deliveryEvents, eventTypes],
   flows: [deliveryFlow],
+  peers: async ({ config }) => [
+    S4,
+    ...(await (await config.reader()).rows(warehouses)).map(({ id }) => `warehouse:${id}`),
+  ],
   checks: deliveryChecks,
 };

@@ -1,5 +1,5 @@
 import type { ConfigReader } from '../config/config.ts';
-import type { Flow, Outcome, Payload } from '../messages/flow.ts';
+import type { Flow, Outcome, Payload, Skipped } from '../messages/flow.ts';
 import { inTurn } from '../messages/turns.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import {
@@ -11,6 +11,7 @@ import {
   relevanceOf,
   rowsThatCouldMatch,
 } from '../rules/index.ts';
+import { S4 } from '../sap/s4.ts';
 import { envelopeOf } from './envelope.ts';
 import { readRouting } from './routing.ts';
 import { readDelivery } from './sap-deliveries.ts';
@@ -30,6 +31,13 @@ export const deliveryFlow: Flow<DeliveryServices> = {
     return 'delivery' in notice ? notice.delivery : null;
   },
 
+  async skipAtIntake(payload, services) {
+    const config = await services.config.reader();
+    const notice = await readNotice(payload, config);
+    if (notice instanceof Failure) return undefined;
+    return 'status' in notice ? notice : verdictWithoutSap(notice, await readRouting(config));
+  },
+
   async work(attempt, services) {
     const config = await services.config.reader();
     const notice = await readNotice(attempt.payload, config);
@@ -37,8 +45,7 @@ export const deliveryFlow: Flow<DeliveryServices> = {
     if ('status' in notice) return notice;
 
     const routing = await readRouting(config);
-    // A deletion is noted even when nobody is to hear of it, so that late events of that delivery are not sent.
-    const verdict = notice.event === DELETED ? undefined : verdictWithoutSap(notice, routing);
+    const verdict = verdictWithoutSap(notice, routing);
     if (verdict) return verdict;
     const { warehouse } = attempt.progress;
     if (warehouse && services.lanes.isStuck(`warehouse:${warehouse}`)) return waitingFor(warehouse);
@@ -50,11 +57,11 @@ export const deliveryFlow: Flow<DeliveryServices> = {
   },
 };
 
-function skipped({ reason, detail }: { reason: string; detail: string }): Outcome {
+function skipped({ reason, detail }: { reason: string; detail: string }): Skipped {
   return { status: 'skipped', reason, detail };
 }
 
-async function readNotice(payload: Payload, config: ConfigReader): Promise<DeliveryNotice | Outcome | Failure> {
+async function readNotice(payload: Payload, config: ConfigReader): Promise<DeliveryNotice | Skipped | Failure> {
   const envelope = envelopeOf(payload);
   const remedy = 'Replay it with a corrected payload, or discard it.';
   if (!envelope) return new Failure('EVENT_UNREADABLE', `It is not a CloudEvent in JSON, or it has no type. ${remedy}`);
@@ -70,8 +77,10 @@ async function readNotice(payload: Payload, config: ConfigReader): Promise<Deliv
 }
 
 /** Skips what the event alone shows to be of no concern. */
-function verdictWithoutSap(notice: DeliveryNotice, routing: Routing): Outcome | undefined {
+function verdictWithoutSap(notice: DeliveryNotice, routing: Routing): Skipped | undefined {
   const { shippingPoint, event } = notice;
+  // A deletion is noted even when nobody is to hear of it, so that late events of that delivery are not sent.
+  if (event === DELETED) return undefined;
   const [row] = rowsThatCouldMatch(notice, routing);
   const deliveryType = notice.deliveryType ?? row?.deliveryType ?? 'any type';
   if (shippingPoint !== null) {
@@ -94,7 +103,7 @@ async function sendPresentState(handling: Handling, notice: DeliveryNotice, rout
   // Which row decides the service is not known until the delivery, and so its shipping point, has been read.
   const apis = new Set(rowsThatCouldMatch(notice, routing).map((row) => row.api ?? notice.api));
   const read = (from: Iterable<DeliveryNotice['api']>): ReturnType<typeof readDelivery> =>
-    readDelivery(services, notice.delivery, from, () => turn.update());
+    handling.attempt.using(S4, () => readDelivery(services, notice.delivery, from, () => turn.update()));
   const found = await read([...apis].sort((one) => (one === notice.api ? -1 : 1)));
   if (!found) return isDeleted ? gone : notFound(notice);
   if (isDeleted) await turn.update({ isDeleted: false });

@@ -1,5 +1,4 @@
-import pMap from 'p-map';
-import { accept, type Receipt, type Sender } from '../messages/accept.ts';
+import { acceptAll, type Receipt, type Sender } from '../messages/accept.ts';
 import type { Payload } from '../messages/flow.ts';
 import { elementsOf } from '../platform/http/json.ts';
 import { Problem } from '../platform/http/problem.ts';
@@ -28,9 +27,12 @@ export function acceptEvents(
     bytes: element,
     headers: { 'content-type': 'application/cloudevents+json' },
   })) ?? [{ bytes, headers }];
-  const acceptOne = (payload: Payload): Promise<Receipt> =>
-    accept(services, deliveryFlow, { identity: identityOf(payload), payload }, sender);
-  return pMap(payloads, acceptOne, { concurrency: 8 });
+  return acceptAll(
+    services,
+    deliveryFlow,
+    payloads.map((payload) => ({ identity: identityOf(payload), payload })),
+    sender,
+  );
 }
 
 /** Without a source and id, only the very same request counts as a duplicate. */

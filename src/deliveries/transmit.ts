@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { ConfigReader } from '../config/config.ts';
 import type { Attempt, Outcome } from '../messages/flow.ts';
 import type { Turn } from '../messages/turns.ts';
-import { mayStillLand } from '../platform/peers/call.ts';
+import { PeerWrite } from '../messages/unanswered.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { compositeKey, type Delivery, type DeliveryApi } from '../rules/index.ts';
 import type { DeliveryServices } from './services.ts';
@@ -47,7 +47,7 @@ export async function transmit(handling: Handling, warehouse: string, consignmen
   const post = await endpointOf(warehouse, config, settings);
   const sequence = turn.state.sequence + 1;
   const { shippingPoint, deliveryType, api = null, content = null } = consignment;
-  const wasSent = await lanes.run(`warehouse:${warehouse}`, async () => {
+  const send = async (): Promise<void> => {
     // Noted first: if no answer comes, the warehouse may have it all the same, and must hear if it is deleted.
     await turn.update({
       sequence,
@@ -65,13 +65,17 @@ export async function transmit(handling: Handling, warehouse: string, consignmen
       datacontenttype: 'application/json',
       data: { docId, event, sequence, warehouse, shippingPoint, deliveryType, api, delivery: content },
     };
+    const write = new PeerWrite(services);
     await post(cloudEvent, correlationId).catch(async (error: unknown) => {
       if (error instanceof Failure && error.particulars.wasTurnedAway) await turn.update({ holders });
-      if (mayStillLand(error)) turn.holdOthersBack(true);
+      const landsBy = write.landsByAfter(error);
+      if (landsBy) turn.holdOthersBack(landsBy);
       throw error;
     });
-    turn.holdOthersBack(false);
-  });
+    turn.holdOthersBack(undefined);
+  };
+  const peer = `warehouse:${warehouse}`;
+  const wasSent = await lanes.run(peer, () => attempt.using(peer, send));
   if (!wasSent) return waitingFor(warehouse);
 
   const now = clock.now();

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
+import pMap from 'p-map';
 import type { Actor } from '../platform/http/auth.ts';
 import type { Failure } from '../platform/peers/failure.ts';
-import { Conflict } from '../platform/storage/faults.ts';
 import type { Log } from '../platform/telemetry/log.ts';
+import { announce } from './announce.ts';
 import type { Flow, Payload } from './flow.ts';
-import type { LedgerServices } from './ledger.ts';
+import { fitsInRow, type LedgerServices } from './ledger.ts';
 import type { MessageRecord } from './message.ts';
-import { failed, queued } from './transitions.ts';
-import { announce } from './work.ts';
+import { concluded, failed, queued } from './transitions.ts';
 
 export interface Sender {
   actor: Actor;
@@ -39,16 +39,55 @@ export function messageIdOf({ name }: { name: string }, identity: Arrival['ident
 export async function accept<Services extends LedgerServices>(
   services: Services,
   flow: Flow<Services>,
+  arrival: Arrival,
+  sender: Sender,
+): Promise<Receipt> {
+  const [receipt] = await acceptAll(services, flow, [arrival], sender);
+  return receipt as Receipt;
+}
+
+/** Likewise for several at once, with their receipts in the same order. */
+export async function acceptAll<Services extends LedgerServices>(
+  services: Services,
+  flow: Flow<Services>,
+  arrivals: readonly Arrival[],
+  sender: Sender,
+): Promise<Receipt[]> {
+  const ids = arrivals.map(({ identity }) => messageIdOf(flow, identity));
+  const firstAt = new Map(ids.map((id, at) => [id, at] as const).reverse());
+  const start = services.clock.now().getTime();
+  const messages = await pMap(
+    arrivals,
+    // A millisecond apart, since the time of receipt is what keeps their order.
+    async (arrival, at) =>
+      firstAt.get(ids[at] ?? '') === at
+        ? received(services, flow, arrival, sender, new Date(start - arrivals.length + 1 + at))
+        : [],
+    { concurrency: 8 },
+  );
+  const added = await services.ledger.add(messages.flat());
+  await pMap(added, (message) => announce(services, message, sender.log), { concurrency: 8 });
+  const isNew = new Set(added.map(({ id }) => id));
+  return ids.map((id, at) => ({ id, duplicate: !isNew.has(id) || firstAt.get(id) !== at }));
+}
+
+/** None for a large duplicate, whose payload is then not stored again. */
+async function received<Services extends LedgerServices>(
+  services: Services,
+  flow: Flow<Services>,
   { identity, payload, key: known, failure }: Arrival,
   { actor, correlationId, log }: Sender,
-): Promise<Receipt> {
-  const { ledger, clock, settings } = services;
+  now: Date,
+): Promise<MessageRecord[]> {
+  const { ledger, settings } = services;
   const id = messageIdOf(flow, identity);
-  if (await ledger.records.get(id)) return { id, duplicate: true };
-
-  const now = clock.now();
-  const [key, stored] = await Promise.all([known ?? flow.keyOf(payload, services), ledger.putPayload(id, payload)]);
-  const received: MessageRecord = {
+  if (!fitsInRow(payload) && (await ledger.get(id))) return [];
+  const [key, stored, verdict] = await Promise.all([
+    known ?? flow.keyOf(payload, services),
+    ledger.putPayload(id, payload, { isFirst: true }),
+    failure ? undefined : flow.skipAtIntake?.(payload, services),
+  ]);
+  const message: MessageRecord = {
     id,
     flow: flow.name,
     key,
@@ -60,15 +99,9 @@ export async function accept<Services extends LedgerServices>(
     attempts: [],
     actions: [],
     progress: {},
+    peer: null,
     ...queued(now),
   };
-  const message = failure ? failed(received, failure, settings, now) : received;
-  try {
-    await ledger.save(undefined, message);
-  } catch (error) {
-    if (error instanceof Conflict) return { id, duplicate: true };
-    throw error;
-  }
-  await announce(services, message, log);
-  return { id, duplicate: false };
+  if (failure) return [failed(message, failure, settings, now)];
+  return [verdict ? concluded(message, verdict, now) : message];
 }

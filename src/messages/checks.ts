@@ -6,8 +6,14 @@ import { keyOf } from '../platform/storage/keys.ts';
 import { remove, save } from '../platform/storage/table.ts';
 import { type Check, passed } from '../platform/telemetry/diagnostics.ts';
 import { queueOf } from './ledger.ts';
+import { WATCH } from './peers/watch.ts';
 
 const probeFormat = { name: 'probe', version: 1, schema: z.string() };
+
+/** Each is a queue `messages-NAME` with a function `NAMEWorker`. */
+export function queueNamesOf(flows: readonly { name: string }[]): string[] {
+  return [...flows.map(({ name }) => name), WATCH];
+}
 
 /** What the ledger stands on: tables, blobs and each flow's queue. */
 export function ledgerChecks(
@@ -36,7 +42,7 @@ export function ledgerChecks(
         return passed('A blob was written, read and removed.');
       },
     },
-    ...flows.map(({ name }) => ({
+    ...queueNamesOf(flows).map((name) => ({
       name: `queue ${queueOf(name)}`,
       run: () => queues.check(queueOf(name)).then(() => passed(`It is there, on ${queues.broker}.`)),
     })),

@@ -4,10 +4,10 @@ import { settleAll } from '../platform/scheduling/settle-all.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import type { Log } from '../platform/telemetry/log.ts';
 import { accept } from './accept.ts';
+import { announce } from './announce.ts';
 import type { Flow } from './flow.ts';
 import { type LedgerServices, queueOf } from './ledger.ts';
 import { failed } from './transitions.ts';
-import { announce } from './work.ts';
 
 const TIME_ALLOWED_MS = 4 * 60_000;
 
@@ -40,7 +40,7 @@ function takeLetter<Services extends LedgerServices>(
   const { ledger, clock, settings } = services;
   const cause = `The broker gave up on it (${reason.slice(0, 500)}).`;
   return retryOnConflict(async () => {
-    const held = await ledger.records.get(Buffer.from(body).toString());
+    const held = await ledger.get(Buffer.from(body).toString());
     if (held?.value.flow !== flow.name) {
       const failure = new Failure(
         'QUEUE_MESSAGE_UNREADABLE',

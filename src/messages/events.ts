@@ -3,6 +3,7 @@ import { type BusinessEvent, type EventDefinition, eventOf } from '../events/def
 import { factsOf, viewOf } from '../events/notice.ts';
 import type { Flow } from './flow.ts';
 import { type MessageRecord, OPEN } from './message.ts';
+import { PEER_EVENTS } from './peers/events.ts';
 
 const LONGEST_MESSAGE = 2000;
 
@@ -48,7 +49,7 @@ const jobFinished: EventDefinition<z.output<typeof finishedSchema>> = {
   }),
 };
 
-export const LEDGER_EVENTS: readonly EventDefinition[] = [jobFinished, messageDead];
+export const LEDGER_EVENTS: readonly EventDefinition[] = [jobFinished, messageDead, ...PEER_EVENTS];
 
 export type Announcing = Pick<Flow<never>, 'name' | 'jobName'>;
 

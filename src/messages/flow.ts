@@ -1,3 +1,4 @@
+import type { Role } from '../platform/http/auth.ts';
 import type { Log } from '../platform/telemetry/log.ts';
 
 /** How long a job works before it answers `waiting`: well within a function's time-out. */
@@ -19,8 +20,13 @@ export interface Attempt {
   payload: Payload;
   progress: Readonly<Record<string, string>>;
   log: Log;
-  /** Renews the lease, and throws if it is lost. Call it before each write to a peer. It can note progress too. */
+  /**
+   * Renews the lease, and throws if it is lost or the peer is paused. Call it before each write to a peer, and every second
+   * or so in a job. It can note progress too. It costs nothing while the lease is fresh.
+   */
   keepAlive(progress?: Record<string, string>): Promise<void>;
+  /** Runs the calls to one peer, and learns from them how it is. While it is not up, the attempt ends here and the message waits. */
+  using<Result>(peer: string, calls: () => Promise<Result>): Promise<Result>;
 }
 
 /** A flow that fails throws a Failure. `waiting` is for a turn that has not come, and uses up no attempt. Its wait grows, unless it names the `seconds`. */
@@ -28,6 +34,8 @@ export type Outcome =
   | { status: 'done'; detail: string }
   | { status: 'skipped'; reason: string; detail: string }
   | { status: 'waiting'; detail: string; progress?: Record<string, string>; seconds?: number };
+
+export type Skipped = Extract<Outcome, { status: 'skipped' }>;
 
 export interface Flow<Services> {
   name: string;
@@ -41,6 +49,10 @@ export interface Flow<Services> {
   forcible?: readonly string[];
   /** What the business would search this payload by. It must not throw for a payload that it cannot read. */
   keyOf(payload: Payload, services: Services): Promise<string | null>;
+  /** The outcome for a payload that needs no worker, which is then never queued. */
+  skipAtIntake?(payload: Payload, services: Services): Promise<Skipped | undefined>;
+  /** The role that starting this message took, if running it again must take that too. */
+  roleToRun?(headers: Payload['headers']): Role | undefined;
   work(attempt: Attempt, services: Services): Promise<Outcome>;
   /** Removes what the flow keeps beside a message that retention has removed. */
   forget?(headers: Payload['headers'], services: Services): Promise<void>;

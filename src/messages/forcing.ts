@@ -2,7 +2,7 @@ import { Problem } from '../platform/http/problem.ts';
 import type { Flow } from './flow.ts';
 import { codeOf, type MessageRecord } from './message.ts';
 
-export type Forcible = Pick<Flow<never>, 'name' | 'forcible'>;
+type Forcible = Pick<Flow<never>, 'name' | 'forcible'>;
 
 /** The hold that the message last ended in. Forcing overrides no other, since nobody has looked at that. */
 export function holdToForce(message: MessageRecord, flows: readonly Forcible[]): string {
@@ -19,7 +19,9 @@ export function holdToForce(message: MessageRecord, flows: readonly Forcible[]):
 }
 
 /** Forced replays in a row add up. Any other action ends that, and a correction starts anew. */
-export function forcedHolds({ actions }: MessageRecord, { forcible = [] }: Forcible): string[] {
+export function forcedHolds(message: MessageRecord, { forcible = [] }: Forcible): string[] {
+  // A retry only hurries the run that is under way.
+  const actions = message.actions.filter(({ action }) => action !== 'retry');
   const start = Math.max(
     actions.findLastIndex(({ forced }) => !forced) + 1,
     actions.findLastIndex(({ corrected }) => corrected),

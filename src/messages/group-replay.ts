@@ -1,30 +1,34 @@
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { actorSchema } from '../platform/http/auth.ts';
+import { actorSchema, type Caller, ROLES } from '../platform/http/auth.ts';
 import { type PageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { fromBytes, toBytes } from '../platform/storage/encoding.ts';
 import { ascending } from '../platform/storage/keys.ts';
 import { identifier, optionalText } from '../rules/index.ts';
 import { accept, type Sender } from './accept.ts';
-import { type LedgerServices, listOfStatus } from './ledger.ts';
-import { codeOf, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
-import { countsOf, isReplayedBy, type Plan, planFormat, replayFlow } from './replay-flow.ts';
+import type { LedgerServices } from './ledger.ts';
+import { codeOf, messageStatusSchema, OPEN } from './message.ts';
+import { countsOf, isReplayedBy, type Plan, planFormat, type ReplayServices, replayFlow } from './replay-flow.ts';
+import { findMessages, messageFilter } from './search.ts';
 
 export const replayRequestSchema = z
   .strictObject({
-    flow: identifier.optional(),
-    code: identifier.optional(),
+    ...messageFilter.shape,
     status: z.enum(['dead', 'skipped', 'discarded']).optional().describe('Dead by default.'),
     ids: z.array(identifier).min(1).optional().describe('Just these messages, instead of a filter.'),
     perSecond: z.number().min(0.1).max(100).default(10),
     comment: optionalText(4000),
   })
-  .refine(({ ids, flow, code, status }) => !ids || !(flow ?? code ?? status), {
-    path: ['ids'],
-    error: 'Give ids or a filter, not both',
-  });
+  .refine(
+    ({ ids, flow, code, status, key, peer, from, to }) =>
+      !ids || !(flow ?? code ?? status ?? key ?? peer ?? from ?? to),
+    {
+      path: ['ids'],
+      error: 'Give ids or a filter, not both',
+    },
+  );
 
 const outcomeSchema = z.object({
   id: z.string(),
@@ -40,7 +44,9 @@ export const replaySchema = actorSchema
     perSecond: z.number(),
     total: z.int(),
     replayed: z.int(),
-    refused: z.int().describe('Gone, or no longer in a status that can be replayed.'),
+    refused: z
+      .int()
+      .describe('Gone, no longer in a status that can be replayed, or needing a role that the caller lacks.'),
     items: z.array(outcomeSchema),
     next: z.string().nullable(),
   })
@@ -49,15 +55,23 @@ export const replaySchema = actorSchema
 export type Replay = z.output<typeof replaySchema>;
 
 export async function startReplay(
-  services: LedgerServices,
+  services: ReplayServices,
   request: z.output<typeof replayRequestSchema>,
-  sender: Sender,
+  sender: Sender & { caller: Caller },
   dryRun: boolean,
 ): Promise<Replay> {
   const { perSecond, comment, status = 'dead' } = request;
   const at = services.clock.now().toISOString();
   const ids = request.ids ? [...new Set(request.ids)] : await matchingIds(services, { ...request, status });
-  const plan: Plan = { ids, status: request.ids ? null : status, at, perSecond, comment, actor: sender.actor };
+  const plan: Plan = {
+    ids,
+    status: request.ids ? null : status,
+    at,
+    perSecond,
+    comment,
+    actor: sender.actor,
+    roles: ROLES.filter((role) => sender.caller.hasRole(role)),
+  };
   const bytes = toBytes(planFormat, plan);
   const arrival = { identity: randomUUID(), payload: { bytes, headers: { 'content-type': 'application/json' } } };
   const id = dryRun ? null : (await accept(services, replayFlow, arrival, sender)).id;
@@ -66,15 +80,10 @@ export async function startReplay(
 }
 
 /** Oldest first. */
-async function matchingIds(
-  { ledger }: LedgerServices,
-  { flow, code, status }: { flow?: string; code?: string; status: MessageStatus },
-): Promise<string[]> {
-  const chosen = new Set<string>();
-  for await (const { id, label } of ledger.records.candidates(listOfStatus(status))) {
-    if ((!flow || label.flow === flow) && (!code || label.code === code)) chosen.add(id);
-  }
-  return [...chosen].reverse();
+async function matchingIds(services: LedgerServices, filter: z.output<typeof messageFilter>): Promise<string[]> {
+  const chosen: string[] = [];
+  for await (const { value } of findMessages(services, filter)) if (value) chosen.push(value.id);
+  return chosen.reverse();
 }
 
 export async function readReplay(
@@ -82,7 +91,7 @@ export async function readReplay(
   id: string,
   { cursor = '', limit }: PageQuery,
 ): Promise<Replay> {
-  const job = (await ledger.records.get(id))?.value;
+  const job = (await ledger.get(id))?.value;
   if (job?.flow !== replayFlow.name) throw new Problem(404, 'REPLAY_NOT_FOUND', `There is no group replay ${id}.`);
   const { ids, perSecond, actor } = fromBytes(planFormat, (await ledger.payloadOf(job.payloads[0])).bytes).value;
   const counts = countsOf(job.progress);

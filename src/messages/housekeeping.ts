@@ -2,14 +2,15 @@ import pMap from 'p-map';
 import { Failure } from '../platform/peers/failure.ts';
 import { inChunks } from '../platform/scheduling/chunks.ts';
 import { Conflict } from '../platform/storage/faults.ts';
-import type { Candidate, Held } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
+import type { RowRange } from '../platform/storage/table.ts';
 import type { Log } from '../platform/telemetry/log.ts';
+import { announce } from './announce.ts';
 import type { Flow } from './flow.ts';
-import { type LedgerServices, listOfStatus, retainedSince, TO_CHECK } from './ledger.ts';
-import { after, FINISHED, type MessageRecord } from './message.ts';
+import { type HeldMessage, type LedgerServices, retainedSince } from './ledger.ts';
+import { listOfStatus, TO_CHECK } from './lists.ts';
+import { after, FINISHED } from './message.ts';
 import { failed, GRACE_SECONDS } from './transitions.ts';
-import { announce } from './work.ts';
 
 const TIME_ALLOWED_MS = 5 * 60_000;
 const LONGEST_BETWEEN_CHECKS = 30 * 60;
@@ -17,8 +18,7 @@ const LONGEST_BETWEEN_CHECKS = 30 * 60;
 /** Queues again what was accepted and is not moving: its queue message is lost, or its worker has died. */
 export function recoverMessages(services: LedgerServices, log: Log): Promise<void> {
   const { ledger, clock, settings } = services;
-  const late = ledger.records.candidates(TO_CHECK, { before: keyOf(clock.now().toISOString()) });
-  return visit(late, log, async (held) => {
+  return visit(services, TO_CHECK, { before: keyOf(clock.now().toISOString()) }, log, async (held) => {
     const now = clock.now();
     const { leasedUntil, nextAttemptAt } = held.value;
     if (leasedUntil !== null) {
@@ -42,8 +42,7 @@ export async function purgeMessages<Services extends LedgerServices>(
   const { ledger } = services;
   const cutOff = retainedSince(services);
   const purge = (status: (typeof FINISHED)[number]): Promise<void> => {
-    const receivedBefore = ledger.records.candidates(listOfStatus(status), { after: descending(Date.parse(cutOff)) });
-    return visit(receivedBefore, log, async (held) => {
+    return visit(services, listOfStatus(status), { after: descending(Date.parse(cutOff)) }, log, async (held) => {
       const { finishedAt, flow, payloads } = held.value;
       if (finishedAt === null || finishedAt >= cutOff) return;
       await ledger.remove(held);
@@ -53,23 +52,41 @@ export async function purgeMessages<Services extends LedgerServices>(
   await Promise.all([...FINISHED.map(purge), ledger.tally.forgetBefore(cutOff.slice(0, 10))]);
 }
 
-/** What it has no time for, or fails on, stays on its list for the next run. */
-async function visit(
-  candidates: AsyncIterable<Candidate<MessageRecord>>,
+/** Moves the messages that release 0.1.0 stored into today's ledger. Until then they cost more to list. */
+export async function moveFirstLedger({ ledger }: LedgerServices, log: Log): Promise<void> {
+  await forEach(ledger.first.all(), log, async ({ read }) => {
+    const held = await read();
+    if (held) await ledger.move(held);
+  });
+  ledger.first.forget();
+}
+
+function visit(
+  { ledger }: LedgerServices,
+  list: string,
+  range: RowRange,
   log: Log,
-  act: (held: Held<MessageRecord>) => Promise<void>,
+  act: (held: HeldMessage) => Promise<void>,
+): Promise<void> {
+  return forEach(ledger.entries(list, range), log, async (entry) => {
+    const held = await ledger.onList(list, entry);
+    if (held) await act(held);
+  });
+}
+
+/** What it has no time for, or fails on, stays on its list for the next run. */
+async function forEach<Entry extends { id: string }>(
+  entries: AsyncIterable<Entry>,
+  log: Log,
+  act: (entry: Entry) => Promise<void>,
 ): Promise<void> {
   const deadline = performance.now() + TIME_ALLOWED_MS;
-  const visitOne = async ({ id, read }: Candidate<MessageRecord>): Promise<void> => {
-    try {
-      const held = await read();
-      if (held) await act(held);
-    } catch (error) {
+  const visitOne = (entry: Entry): Promise<void> =>
+    act(entry).catch((error: unknown) => {
       // After a Conflict it is moving after all.
-      if (!(error instanceof Conflict)) log.error('housekeeping failed for a message', { messageId: id, error });
-    }
-  };
-  for await (const batch of inChunks(candidates, 100)) {
+      if (!(error instanceof Conflict)) log.error('housekeeping failed for a message', { messageId: entry.id, error });
+    });
+  for await (const batch of inChunks(entries, 100)) {
     await pMap(batch, visitOne, { concurrency: 8 });
     if (performance.now() > deadline) return;
   }

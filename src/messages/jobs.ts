@@ -29,7 +29,7 @@ export async function startJob<Services extends LedgerServices>(
   const identity = identityOf(kind, sender);
   const id = messageIdOf(flow, identity);
   const fingerprint = createHash('sha256').update(JSON.stringify(options)).update(file).digest('hex');
-  if (!(await services.ledger.records.get(id))) {
+  if (!(await services.ledger.get(id))) {
     const { bytes, headers } = await prepare(id);
     await accept(services, flow, { identity, payload: { bytes, headers: { ...headers, fingerprint } } }, sender);
   }

@@ -22,7 +22,7 @@ const attemptSchema = z.object({
 });
 
 const actionSchema = actorSchema.extend({
-  action: z.enum(['replay', 'discard']),
+  action: z.enum(['replay', 'discard', 'retry']),
   at: z.iso.datetime(),
   comment: z.string().nullable(),
   corrected: z.boolean().describe('Whether it came with a corrected payload.'),
@@ -43,6 +43,12 @@ export const messageSchema = z
     attempts: z.array(attemptSchema).describe('The last 100.'),
     actions: z.array(actionSchema).describe('What operators have done.'),
     nextAttemptAt: z.iso.datetime().nullable(),
+    peer: z.string().nullable().default(null).describe('The peer that it last called, or waits for.'),
+    waitingSince: z.iso
+      .datetime()
+      .nullable()
+      .default(null)
+      .describe('Since when that peer has failed it, or kept it waiting.'),
     correlationId: z.string(),
     receivedAt: z.iso.datetime(),
     receivedFrom: z.string(),
@@ -51,7 +57,9 @@ export const messageSchema = z
   .meta({ id: 'Message' });
 
 const storedPayloadSchema = z.object({
-  blob: z.string(),
+  /** Null for a small one, which is here as `base64`. */
+  blob: z.string().nullable(),
+  base64: z.string().optional(),
   /** Its content type, and whatever other headers belong to the message. */
   headers: z.record(z.string(), z.string()),
 });
@@ -65,6 +73,10 @@ export const messageRecordSchema = messageSchema.extend({
   traceparent: z.string().nullable().default(null),
   failures: z.int(),
   waits: z.int(),
+  /** Its next attempt may call a peer that is down, or go ahead of that peer's backlog. */
+  hasPass: z.boolean().default(false),
+  /** Until then its peer has asked not to be called for it. */
+  notBefore: z.iso.datetime().nullable().default(null),
   leasedUntil: z.iso.datetime().nullable(),
   /** When recovery looks whether an open message is still moving. */
   checkAt: z.iso.datetime(),
@@ -78,6 +90,18 @@ export type MessageRecord = z.output<typeof messageRecordSchema>;
 
 export function codeOf({ error, reason }: Message): string | null {
   return error?.code ?? reason;
+}
+
+/** It has no time for its next attempt: its peer's watch lets it go. */
+export function isParked({ status, nextAttemptAt }: Message): boolean {
+  return (status === 'queued' || status === 'retrying') && nextAttemptAt === null;
+}
+
+/** Open, and not sitting out a delay of its own. */
+export function isUnderWay(message: Message | undefined): boolean {
+  return (
+    message?.status === 'queued' || message?.status === 'processing' || (message !== undefined && isParked(message))
+  );
 }
 
 export function after(now: Date, seconds: number): string {

@@ -1,37 +1,71 @@
+import type { Role } from '../platform/http/auth.ts';
 import { jsonOrUndefined } from '../platform/http/json.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { download, type Reply } from '../platform/http/route.ts';
 import { Conflict } from '../platform/storage/faults.ts';
-import type { Held } from '../platform/storage/indexed-records.ts';
 import type { Sender } from './accept.ts';
+import { announce } from './announce.ts';
 import type { Flow } from './flow.ts';
-import { type Forcible, holdToForce } from './forcing.ts';
-import type { LedgerServices } from './ledger.ts';
-import { type Message, type MessageRecord, type MessageStatus, messageSchema, type OperatorAction } from './message.ts';
-import { queued } from './transitions.ts';
-import { announce } from './work.ts';
+import { holdToForce } from './forcing.ts';
+import type { HeldMessage, LedgerServices } from './ledger.ts';
+import {
+  isParked,
+  type Message,
+  type MessageRecord,
+  type MessageStatus,
+  messageSchema,
+  type OperatorAction,
+} from './message.ts';
+import { isPaused } from './peers/state.ts';
+import { letGo, queued } from './transitions.ts';
 
 const ALLOWED_FROM: Record<OperatorAction['action'], readonly MessageStatus[]> = {
   replay: ['dead', 'discarded', 'skipped'],
   discard: ['dead', 'retrying', 'queued'],
+  retry: ['retrying'],
 };
+
+export type Guarded = Pick<Flow<never>, 'name' | 'roleToRun' | 'forcible'>;
+type ActingServices = LedgerServices & { flows: readonly Guarded[] };
 
 export interface Order extends Pick<Sender, 'actor' | 'log'> {
   id: string;
   comment: string | null;
-  /** Given for a replay with `force`: the codes that each flow lets an operator override. */
-  force?: readonly Forcible[] | undefined;
+  hasRole(role: Role): boolean;
+  force?: boolean;
   /** The group replay that it is part of, and what that asks of the message as it is now. */
   group?: { id: string; stillApplies(message: MessageRecord): boolean };
 }
 
 /** Runs a message again, with today's configuration and all its attempts. */
-export function replayMessage(services: LedgerServices, order: Order): Promise<Message> {
-  return act(services, 'replay', isReplayable, order, async () => queued(services.clock.now()));
+export function replayMessage(services: ActingServices, order: Order): Promise<Message> {
+  return act(services, 'replay', isReplayable, order, async () => freshRun(services));
+}
+
+/** An operator's run is let through to a peer that is down, and so serves as a probe. */
+function freshRun({ clock }: LedgerServices): Partial<MessageRecord> {
+  return { ...queued(clock.now()), hasPass: true };
+}
+
+/** Makes the next attempt now. */
+export function retryMessage(services: ActingServices, order: Order): Promise<Message> {
+  const { peers, clock } = services;
+  const isAllowed = (message: MessageRecord): boolean => message.status === 'retrying' || isParked(message);
+  return act(services, 'retry', isAllowed, order, async (message) => {
+    if (message.peer && isPaused(await peers.change(message.peer), clock.now())) {
+      throw new Problem(
+        409,
+        'ACTION_NOT_ALLOWED',
+        `The peer ${message.peer} is paused. Resume it, and its messages go on.`,
+      );
+    }
+    const { payloads: _, ...due } = letGo(message, clock.now());
+    return due;
+  });
 }
 
 /** Likewise, with a payload that stands in for the original, which is kept. */
-export function replayCorrected<Services extends LedgerServices>(
+export function replayCorrected<Services extends ActingServices>(
   services: Services,
   flows: readonly Flow<Services>[],
   order: Order,
@@ -49,7 +83,7 @@ export function replayCorrected<Services extends LedgerServices>(
     const key = await flow?.keyOf(payload, services);
     const stored = await services.ledger.putPayload(message.id, payload);
     return {
-      ...queued(services.clock.now()),
+      ...freshRun(services),
       progress: {},
       key: key ?? message.key,
       payloads: [...message.payloads, stored],
@@ -58,7 +92,7 @@ export function replayCorrected<Services extends LedgerServices>(
 }
 
 /** A job can be discarded while it runs: its worker then loses the lease, and stops. */
-export function discardMessage<Services extends LedgerServices>(
+export function discardMessage<Services extends ActingServices>(
   services: Services,
   flows: readonly Flow<Services>[],
   order: Order,
@@ -71,6 +105,7 @@ export function discardMessage<Services extends LedgerServices>(
     status: 'discarded',
     nextAttemptAt: null,
     leasedUntil: null,
+    waitingSince: null,
     finishedAt,
   }));
 }
@@ -85,16 +120,17 @@ function isOnlyOptions(bytes: Uint8Array): boolean {
 }
 
 async function act(
-  services: LedgerServices,
+  services: ActingServices,
   action: OperatorAction['action'],
   isAllowed: (message: MessageRecord) => boolean,
-  { id, actor, comment, force, group, log }: Order,
+  { id, actor, comment, force, group, hasRole, log }: Order,
   changesOf: (message: MessageRecord) => Promise<Partial<MessageRecord>>,
 ): Promise<Message> {
   const { ledger, clock } = services;
   const held = await ledger.existing(id);
   if (!isAllowed(held.value) || group?.stillApplies(held.value) === false) throw refusal(action, held);
-  const overrode = force ? holdToForce(held.value, force) : null;
+  if (action !== 'discard') assertMayRun(held.value, services.flows, hasRole);
+  const overrode = force ? holdToForce(held.value, services.flows) : null;
   const changes = await changesOf(held.value);
   const corrected = 'payloads' in changes;
   const done = {
@@ -117,7 +153,18 @@ async function act(
   return messageSchema.parse(value);
 }
 
-function refusal(action: OperatorAction['action'], { value: { status, actions } }: Held<MessageRecord>): Problem {
+/** Running a message again is the same deed as starting it, so it takes the same role, alone or in a group. */
+function assertMayRun({ flow, payloads }: MessageRecord, flows: readonly Guarded[], hasRole: Order['hasRole']): void {
+  const role = flows.find(({ name }) => name === flow)?.roleToRun?.(payloads[0].headers);
+  if (role && !hasRole(role))
+    throw new Problem(
+      403,
+      'ROLE_REQUIRED',
+      `Running this message again needs the role ${role} too. Ask an administrator for it.`,
+    );
+}
+
+function refusal(action: OperatorAction['action'], { value: { status, actions } }: HeldMessage): Problem {
   const last = actions.at(-1);
   const who = last ? `, after a ${last.action} by ${last.by} at ${last.at}` : '';
   const detail = `The message is now ${status}${who}. You can ${action} one that is ${ALLOWED_FROM[action].join(' or ')}.`;

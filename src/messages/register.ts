@@ -4,6 +4,7 @@ import type { Queues } from '../platform/queues/queues.ts';
 import { logFor, loggingFailure } from '../platform/telemetry/log.ts';
 import type { Flow } from './flow.ts';
 import { type LedgerServices, queueOf } from './ledger.ts';
+import { WATCH, watchPeer } from './peers/watch.ts';
 import { workOn } from './work.ts';
 
 /** Fewer than any broker allows. */
@@ -31,6 +32,13 @@ export function registerFlows<Services extends LedgerServices & { queues: Queues
       isHeavyJobRunning = false;
     });
   };
+  services.queues.listen(`${WATCH}Worker`, queueOf(WATCH), async (body, _deliveries, context) => {
+    const log = logFor(context, context.invocationId);
+    // Its token is spent, so a redelivery would do nothing. Recovery starts a new watch.
+    await watchPeer(services, String(body), log).catch((error: unknown) =>
+      log.error('watch left to recovery', { error }),
+    );
+  });
   for (const flow of flows) {
     services.queues.listen(`${flow.name}Worker`, queueOf(flow.name), (body, deliveries, context) => {
       const log = logFor(context, context.invocationId);

@@ -8,7 +8,7 @@ import type { RecordFormat } from '../platform/storage/formats.ts';
 import { type Attempt, type Flow, MS_AN_INVOCATION } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
 import { type MessageRecord, messageStatusSchema } from './message.ts';
-import { replayMessage } from './operator-actions.ts';
+import { type Guarded, replayMessage } from './operator-actions.ts';
 
 const planSchema = z.object({
   ids: z.array(z.string()),
@@ -18,12 +18,21 @@ const planSchema = z.object({
   perSecond: z.number(),
   comment: z.string().nullable(),
   actor: actorSchema,
+  /** The roles that the operator had. */
+  roles: z.array(z.string()),
 });
 export type Plan = z.output<typeof planSchema>;
-export const planFormat: RecordFormat<Plan> = { name: 'replay plan', version: 1, schema: planSchema };
+export const planFormat: RecordFormat<Plan> = {
+  name: 'replay plan',
+  version: 2,
+  schema: planSchema,
+  upgrades: [(older: object) => ({ ...older, roles: ['ops'] })],
+};
+
+export type ReplayServices = LedgerServices & { flows: readonly Guarded[] };
 
 /** A group replay is itself a message, whose payload is the list of messages as it stood at the request. */
-export const replayFlow: Flow<LedgerServices> = {
+export const replayFlow: Flow<ReplayServices> = {
   name: 'replay',
   isJob: true,
   keyOf: async () => null,
@@ -64,7 +73,7 @@ async function* paced(
 }
 
 async function replayOne(
-  services: LedgerServices,
+  services: ReplayServices,
   { messageId: group, log }: Attempt,
   plan: Plan,
   id: string,
@@ -80,6 +89,7 @@ async function replayOne(
     await replayMessage(services, {
       id,
       actor: plan.actor,
+      hasRole: (role) => plan.roles.includes(role),
       comment: plan.comment,
       group: { id: group, stillApplies },
       log,

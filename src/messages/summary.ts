@@ -1,13 +1,10 @@
 import pMap from 'p-map';
 import * as z from 'zod';
 import { ifUnreadable } from '../platform/storage/formats.ts';
-import type { Candidate } from '../platform/storage/indexed-records.ts';
 import { compareText, groupBy } from '../rules/index.ts';
-import { type LedgerServices, listOfStatus, retainedSince } from './ledger.ts';
-import { after, FINISHED, type MessageRecord, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
-
-/** Of each list this many of the oldest are checked against their records. A crash's leftovers end up among them. */
-const MOST_CHECKED = 25;
+import { type LedgerServices, retainedSince } from './ledger.ts';
+import { listOfStatus } from './lists.ts';
+import { after, codeOf, FINISHED, type Message, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
 
 const DAYS_SHOWN = 14;
 
@@ -34,7 +31,7 @@ export const flowSummarySchema = z.object({
 });
 
 export type FlowSummary = z.output<typeof flowSummarySchema>;
-type Listed = Candidate<MessageRecord>;
+type Listed = Pick<Message, 'id' | 'flow' | 'receivedAt'> & { code: string };
 
 /** Reads the lists of open and dead messages, and for finished ones only the tally. */
 export async function summarize(services: LedgerServices, flows: readonly { name: string }[]): Promise<FlowSummary[]> {
@@ -45,13 +42,13 @@ export async function summarize(services: LedgerServices, flows: readonly { name
   ]);
   return pMap(flows, async ({ name: flow }) => {
     const having = (status: MessageStatus): Listed[] =>
-      lists[unfinished.indexOf(status)]?.filter(({ label }) => label.flow === flow) ?? [];
+      lists[unfinished.indexOf(status)]?.filter((each) => each.flow === flow) ?? [];
     const countOf = (status: MessageStatus): number =>
       FINISHED.includes(status) ? finished(flow, status) : having(status).length;
     const [oldest] = OPEN.flatMap((status) => having(status).at(-1) ?? []).sort((one, other) =>
-      compareText(one.label.receivedAt ?? '', other.label.receivedAt ?? ''),
+      compareText(one.receivedAt, other.receivedAt),
     );
-    const deadOn = groupBy(having('dead'), ({ label }) => label.receivedAt?.slice(0, 10) ?? '');
+    const deadOn = groupBy(having('dead'), ({ receivedAt }) => receivedAt.slice(0, 10));
     const days = Array.from({ length: DAYS_SHOWN }, (_, at) => {
       const date = after(services.clock.now(), (at + 1 - DAYS_SHOWN) * 86_400).slice(0, 10);
       const on = (status: MessageStatus): number => finished(flow, status, date);
@@ -64,8 +61,8 @@ export async function summarize(services: LedgerServices, flows: readonly { name
       };
     });
     const causes = await pMap(
-      groupBy(having('dead'), ({ label }) => label.code ?? ''),
-      causeOf,
+      groupBy(having('dead'), ({ code }) => code),
+      ([code, group]) => causeOf(services, code, group),
     );
     return {
       flow,
@@ -73,7 +70,7 @@ export async function summarize(services: LedgerServices, flows: readonly { name
         messageStatusSchema.options.map((status) => [status, countOf(status)]),
       ) as FlowSummary['counts'],
       oldestWaitingSeconds: oldest
-        ? Math.max(0, Math.floor((services.clock.now().getTime() - Date.parse(oldest.label.receivedAt ?? '')) / 1000))
+        ? Math.max(0, Math.floor((services.clock.now().getTime() - Date.parse(oldest.receivedAt)) / 1000))
         : null,
       oldestWaitingId: oldest?.id ?? null,
       days,
@@ -82,27 +79,26 @@ export async function summarize(services: LedgerServices, flows: readonly { name
   });
 }
 
-/** Newest first, each message once. */
+/** Newest first. Only what the summary needs is kept, since a list can be long. */
 async function listed({ ledger }: LedgerServices, status: MessageStatus): Promise<Listed[]> {
   const all: Listed[] = [];
-  for await (const candidate of ledger.records.candidates(listOfStatus(status))) all.push(candidate);
-  const checked = await pMap(
-    all.splice(-MOST_CHECKED),
-    async (each) => ((await each.read().catch(ifUnreadable)) ? [each] : []),
-    {
-      concurrency: 16,
-    },
-  );
-  return [...new Map([...all, ...checked.flat()].map((each) => [each.id, each])).values()];
+  for await (const { value } of ledger.find(listOfStatus(status))) {
+    if (value) all.push({ id: value.id, flow: value.flow, receivedAt: value.receivedAt, code: codeOf(value) ?? '' });
+  }
+  return all;
 }
 
-async function causeOf([code, group]: [string, Listed[]]): Promise<z.output<typeof causeSchema>> {
-  const [newest] = group;
-  const example = await newest?.read().then((held) => held?.value.error, ifUnreadable);
+async function causeOf(
+  { ledger }: LedgerServices,
+  code: string,
+  group: Listed[],
+): Promise<z.output<typeof causeSchema>> {
+  const id = group[0]?.id ?? '';
+  const example = await ledger.get(id).then((held) => held?.value.error, ifUnreadable);
   return {
     code,
     count: group.length,
-    oldestReceivedAt: group.at(-1)?.label.receivedAt ?? '',
-    example: { id: newest?.id ?? '', message: example?.message ?? null },
+    oldestReceivedAt: group.at(-1)?.receivedAt ?? '',
+    example: { id, message: example?.message ?? null },
   };
 }

@@ -4,17 +4,24 @@ import { retryOnConflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { removePointers } from '../platform/storage/pointers.ts';
-import { type RowRange, replaceable, type Surveyed, save, type Table } from '../platform/storage/table.ts';
+import { type Basis, type RowRange, replaceable, type Surveyed, save, type Table } from '../platform/storage/table.ts';
 import { groupBy } from '../rules/index.ts';
 import type { MessageRecord } from './message.ts';
 
 const PARTITION = keyOf('tally');
 /** Rows for each day, so that instances seldom want the same one. */
-const SHARDS = 4;
+const SHARDS = 10;
 
 /** By flow and status, as in `delivery done`. */
 type Counts = Record<string, number>;
 const countsFormat: RecordFormat<Counts> = { name: 'tally', version: 1, schema: z.record(z.string(), z.int()) };
+
+interface Known {
+  day: string;
+  row: string;
+  counts: Counts;
+  basis: Basis | undefined;
+}
 
 interface Change {
   day: string;
@@ -26,6 +33,7 @@ interface Change {
 export class Tally {
   private readonly table: Table;
   private pending: Change[] = [];
+  private last: Known | undefined;
   private flushed: Promise<void> = Promise.resolve();
 
   constructor(storage: StorageAccount) {
@@ -70,12 +78,20 @@ export class Tally {
   private async flush(): Promise<void> {
     for (const [day, changes] of groupBy(this.pending.splice(0), (change) => change.day)) {
       await retryOnConflict(async () => {
-        const row = keyOf(day, String(Math.floor(Math.random() * SHARDS)));
-        const stored = replaceable(await this.table.inspect(countsFormat, PARTITION, row));
-        const counts = { ...stored?.value };
+        // While nobody else writes the row that this instance wrote last, it need not be read.
+        const { row, counts: before, basis } = this.last?.day === day ? this.last : await this.read(day);
+        this.last = undefined;
+        const counts = { ...before };
         for (const { name, by } of changes) counts[name] = (counts[name] ?? 0) + by;
-        await this.table.commit(PARTITION, [save(countsFormat, row, counts, stored)]);
+        const etag = await this.table.commit(PARTITION, [save(countsFormat, row, counts, basis)]);
+        this.last = { day, row, counts, basis: { ...basis, etag } };
       });
     }
+  }
+
+  private async read(day: string): Promise<Known> {
+    const row = keyOf(day, String(Math.floor(Math.random() * SHARDS)));
+    const stored = replaceable(await this.table.inspect(countsFormat, PARTITION, row));
+    return { day, row, counts: stored?.value ?? {}, basis: stored };
   }
 }

@@ -10,6 +10,8 @@ export const LEASE_SECONDS: number = 180;
 /** How late a message may be before recovery takes its queue message for lost. */
 export const GRACE_SECONDS: number = 60;
 const LONGEST_RETRY_AFTER = 24 * 3600;
+/** The longest delay, in base delays. */
+export const LONGEST_IN_BASES: number = 120;
 const LONGEST_WAIT = 300;
 const MOST_ATTEMPTS_KEPT = 100;
 const MOST_ROWS_AN_ATTEMPT = 20;
@@ -27,6 +29,7 @@ type Run = Omit<
   | 'attempts'
   | 'actions'
   | 'progress'
+  | 'peer'
 >;
 
 /** The start of a run, with all its attempts ahead. */
@@ -39,6 +42,9 @@ export function queued(now: Date): Run {
     failures: 0,
     waits: 0,
     finishedAt: null,
+    waitingSince: null,
+    notBefore: null,
+    hasPass: false,
     ...dueIn(0, now),
   };
 }
@@ -50,7 +56,7 @@ export function leased(message: MessageRecord, now: Date): MessageRecord {
 /** A long job that is getting on starts its count of failures and waits afresh. */
 export function advanced(message: MessageRecord, progress = message.progress): MessageRecord {
   const isFurther = Object.entries(progress).some(([name, value]) => value !== (message.progress[name] ?? '0'));
-  return isFurther ? { ...message, progress, failures: 0, waits: 0 } : message;
+  return isFurther ? { ...message, progress, failures: 0, waits: 0, waitingSince: null } : message;
 }
 
 export function concluded(message: MessageRecord, outcome: Outcome, now: Date): MessageRecord {
@@ -61,32 +67,88 @@ export function concluded(message: MessageRecord, outcome: Outcome, now: Date): 
   }
   const reason = outcome.status === 'skipped' ? outcome.reason : null;
   const ended = attempted(message, outcome.status, null, now);
-  return { ...ended, reason, detail: outcome.detail, finishedAt: now.toISOString() };
+  return { ...ended, reason, waitingSince: null, detail: outcome.detail, finishedAt: now.toISOString() };
 }
+
+/** What is known of a peer that has failed a message. */
+export interface Outage {
+  /** Whether it has answered anyone since it last failed this message. If so, the fault may be the message's own. */
+  hasAnsweredOthers: boolean;
+  isDown: boolean;
+}
+
+type Limits = LedgerServices['settings'];
 
 export function failed(
   message: MessageRecord,
   { code, message: text, particulars }: Failure,
-  settings: LedgerServices['settings'],
+  settings: Limits,
   now: Date,
+  outage?: Outage,
 ): MessageRecord {
-  const { isPassing, retryAfterSeconds = 0, mostAttempts = Number.POSITIVE_INFINITY, missingRows } = particulars;
+  const { retryAfterSeconds = 0, mostAttempts = Number.POSITIVE_INFINITY, missingRows } = particulars;
+  const isPassing = particulars.isPassing || outage !== undefined;
   const error = { code, message: text, ...(missingRows && { missingRows }) };
-  const failures = message.failures + 1;
-  if (!isPassing || failures >= Math.min(settings.RETRY_MAX_ATTEMPTS, mostAttempts)) {
+  const waitingSince = outage ? (message.waitingSince ?? now.toISOString()) : null;
+  const isForgiven = outage && !settings.hasOwnAttemptLimit;
+  const failures = message.failures + (isForgiven && outage.isDown ? 0 : 1);
+  const isSpent =
+    isForgiven && !outage.hasAnsweredOthers
+      ? after(new Date(waitingSince ?? now), outageSeconds(settings)) <= now.toISOString()
+      : failures >= Math.min(settings.RETRY_MAX_ATTEMPTS, mostAttempts);
+  if (!isPassing || isSpent) {
     const detail = isPassing ? `Given up after ${failures} attempts. Replay it once the cause is gone.` : null;
-    return { ...attempted(message, 'dead', error, now), failures, detail };
+    return { ...attempted(message, 'dead', error, now), failures, detail, waitingSince: null };
   }
-  const seconds = Math.max(
-    backOff(failures, settings.RETRY_BASE_SECONDS),
-    Math.min(retryAfterSeconds, LONGEST_RETRY_AFTER),
-  );
-  return { ...attempted(message, 'retrying', error, now), failures, ...dueIn(seconds, now) };
+  const asked = Math.min(retryAfterSeconds, LONGEST_RETRY_AFTER);
+  const retrying = {
+    ...attempted(message, 'retrying', error, now),
+    failures,
+    waitingSince,
+    notBefore: asked > 0 ? after(now, asked) : null,
+  };
+  if (outage?.isDown) return parked(retrying, `${message.peer} is down.`, now);
+  return { ...retrying, ...dueIn(Math.max(backOff(failures, settings.RETRY_BASE_SECONDS), asked), now) };
+}
+
+/** It waits for its peer, off the queue and without using an attempt. */
+export function parked(message: MessageRecord, why: string, now: Date): MessageRecord {
+  return {
+    ...message,
+    status: message.error ? 'retrying' : 'queued',
+    detail: `It waits, since ${why}`,
+    waitingSince: message.waitingSince ?? now.toISOString(),
+    nextAttemptAt: null,
+    leasedUntil: null,
+    hasPass: false,
+  };
+}
+
+/** Due now, whatever state its peer is in, short of a pause. */
+export function letGo(message: MessageRecord, now: Date): MessageRecord {
+  return { ...message, status: 'queued', detail: null, hasPass: true, notBefore: null, ...dueIn(0, now) };
+}
+
+export function outlasted(message: MessageRecord, error: MessageError, now: Date): MessageRecord {
+  const detail = `Given up: ${message.peer} has failed since ${message.waitingSince}. Replay it once that is back.`;
+  return { ...attempted(message, 'dead', message.error ?? error, now), detail, waitingSince: null };
+}
+
+/** How long a message waits for a peer that is down. A site's own limit counts as the time that those attempts would take. */
+export function outageSeconds({
+  hasOwnAttemptLimit,
+  RETRY_MAX_ATTEMPTS,
+  RETRY_BASE_SECONDS,
+  OUTAGE_HOURS,
+}: Limits): number {
+  if (!hasOwnAttemptLimit) return OUTAGE_HOURS * 3600;
+  const doubling = Math.min(RETRY_MAX_ATTEMPTS - 1, 7);
+  return RETRY_BASE_SECONDS * (2 ** doubling - 1 + (RETRY_MAX_ATTEMPTS - 1 - doubling) * LONGEST_IN_BASES);
 }
 
 /** Doubles up to 120 times the base. The jitter only adds, so that the outage ridden out is never shorter than stated. */
 function backOff(failures: number, baseSeconds: number): number {
-  return baseSeconds * Math.min(2 ** (failures - 1), 120) * (1 + Math.random() / 4);
+  return baseSeconds * Math.min(2 ** (failures - 1), LONGEST_IN_BASES) * (1 + Math.random() / 4);
 }
 
 function attempted(
@@ -107,6 +169,8 @@ function attempted(
     attempts,
     detail: null,
     waits: 0,
+    hasPass: false,
+    notBefore: null,
     nextAttemptAt: null,
     leasedUntil: null,
   };

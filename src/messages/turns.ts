@@ -1,6 +1,4 @@
 import * as z from 'zod';
-import { TIMEOUTS_TO_LAND } from '../platform/peers/call.ts';
-import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
@@ -38,12 +36,12 @@ export interface Turn<State> {
   /** Renews the turn and the message's lease, and throws if either is lost. `alongside` goes into the same transaction. */
   update(changes?: Partial<State>, alongside?: readonly Write[]): Promise<void>;
   /** Keeps other messages out while a request may still land, or lets them in again. It is written as the turn ends. */
-  holdOthersBack(isWanted: boolean): void;
+  holdOthersBack(landsBy: string | undefined): void;
 }
 
 /** Lets one message at a time act on a matter, on all instances together. */
 export async function inTurn<State extends Turns>(
-  { storage, clock, settings }: { storage: StorageAccount; clock: Clock; settings: Settings },
+  { storage, clock }: { storage: StorageAccount; clock: Clock },
   { table: name, partition, format, initial, whileTaken }: Matter<State>,
   { messageId, keepAlive, log }: Attempt,
   act: (turn: Turn<State>) => Promise<Outcome>,
@@ -60,7 +58,7 @@ export async function inTurn<State extends Turns>(
     basis = { ...basis, etag };
     state = { ...state, ...changes };
   };
-  const ours = (seconds = LEASE_SECONDS): Turns['turn'] => ({ messageId, until: after(clock.now(), seconds) });
+  const ours = (): Turns['turn'] => ({ messageId, until: after(clock.now(), LEASE_SECONDS) });
   const waiting: Outcome = { status: 'waiting', detail: whileTaken };
 
   // A turn of this very message is one that an earlier attempt could not give back.
@@ -74,8 +72,8 @@ export async function inTurn<State extends Turns>(
         get state() {
           return state;
         },
-        holdOthersBack(isWanted) {
-          state = { ...state, unanswered: isWanted ? ours(TIMEOUTS_TO_LAND * settings.PEER_TIMEOUT_SECONDS) : null };
+        holdOthersBack(until) {
+          state = { ...state, unanswered: until ? { messageId, until } : null };
         },
         async update(changes, alongside) {
           await keepAlive();

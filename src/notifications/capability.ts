@@ -1,4 +1,5 @@
 import type { Capability } from '../capability.ts';
+import { MAIL } from './channels.ts';
 import { notificationChecks } from './checks.ts';
 import { notificationFlow } from './flow.ts';
 import { tellSubscribers } from './queueing.ts';
@@ -11,5 +12,9 @@ export const notifications: Capability<NotificationServices> = {
   flows: [notificationFlow],
   events: [subscriptionTested],
   listeners: [tellSubscribers],
+  async peers({ config, settings }) {
+    const rows = (await (await config.reader()).rows(subscriptions)).filter(({ kind }) => kind !== 'email');
+    return [...(settings.SMTP_URL ? [MAIL] : []), ...rows.map(({ id }) => `subscriber:${id}`)];
+  },
   checks: notificationChecks,
 };

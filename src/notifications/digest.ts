@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { listOfStatus } from '../messages/ledger.ts';
+import { listOfStatus } from '../messages/lists.ts';
 import { after } from '../messages/message.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
@@ -43,10 +43,10 @@ export class Digest {
 
   /** How many dead letters have the cause now. */
   async count(): Promise<number> {
-    const ids = new Set<string>();
-    for await (const { id, label } of this.services.ledger.records.candidates(listOfStatus('dead'))) {
-      if (label.flow === this.cause.flow && label.code === this.cause.code) ids.add(id);
+    let count = 0;
+    for await (const { value } of this.services.ledger.find(listOfStatus('dead'))) {
+      if (value?.flow === this.cause.flow && value.error?.code === this.cause.code) count += 1;
     }
-    return ids.size;
+    return count;
   }
 }

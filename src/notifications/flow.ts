@@ -51,7 +51,7 @@ async function inLane(
 ): Promise<Outcome> {
   const wasSent = await lanes.run(peer, async () => {
     await attempt.keepAlive();
-    await send();
+    await attempt.using(peer, send);
   });
   return wasSent ? { status: 'done', detail } : { status: 'waiting', detail: 'Its receiver is slow to answer.' };
 }

@@ -84,12 +84,14 @@ function failureOfMail(error: unknown, secrets: readonly string[]): Failure {
     return new Failure(
       'MAIL_UNAUTHORIZED',
       `The mail server ${said}. Correct the credentials in SMTP_URL, then replay.`,
+      { isLogonRefused: true },
     );
   }
   if (responseCode >= 500)
     return new Failure(
       'MAIL_REFUSED',
       `The mail server ${said}. Check MAIL_FROM and the recipient, then replay or discard it.`,
+      { status: responseCode },
     );
   return new Failure(
     code === 'ETIMEDOUT' ? 'MAIL_TIMEOUT' : 'MAIL_UNREACHABLE',

@@ -44,7 +44,10 @@ export const tellSubscribers: Listener<NotificationServices> = async (event, ser
   if (dead?.flow === notificationFlow.name) return;
   const rows = await (await services.config.reader()).rows(subscriptions);
   await pMap(
-    rows.filter(({ active, types }) => active && isOfTypes(event.name, patternsIn(types))),
+    rows.filter(
+      ({ id, active, types }) =>
+        active && event.subject !== `subscriber:${id}` && isOfTypes(event.name, patternsIn(types)),
+    ),
     ({ id: subscription, kind }): Promise<unknown> =>
       dead && kind !== 'webhook'
         ? joinDigest(services, new Digest(services, subscription, dead), event, log)

@@ -4,7 +4,8 @@ import { Problem } from '../platform/http/problem.ts';
 import { Failure, inWords } from '../platform/peers/failure.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { OrderFinding } from '../rules/index.ts';
-import { changeOrder } from './change-order.ts';
+import { S4 } from '../sap/s4.ts';
+import { OpenOrder } from './open-order.ts';
 import type { OrderRecord } from './order-store.ts';
 import { findPlaced, NotSettled, type Placement, placeOrder } from './place-order.ts';
 import { checkOrderPrices } from './prices.ts';
@@ -38,23 +39,24 @@ export const orderFlow: Flow<OrderServices> = {
 
 async function createOnce(attempt: Attempt, services: OrderServices): Promise<Outcome> {
   const { messageId: id } = attempt;
-  const record = (await services.orders.get(id))?.value;
-  if (!record)
+  const order = await OpenOrder.of(services, id);
+  if (!order)
     throw new Failure('ORDER_UNREADABLE', 'This did not come from POST /api/orders. Discard it, and post the order.');
+  const { record } = order;
   if (record.salesOrder) return done(record.salesOrder);
   const { salesOrder, warnings, volumes } =
-    (await madeEarlier(attempt, services, record)) ?? (await create(attempt, services));
+    (await madeEarlier(attempt, services, record)) ?? (await create(attempt, services, order));
   await services.quotedPrices.noteOrdered(id, volumes);
-  await changeOrder(services, id, { salesOrder, warnings });
+  await order.change({ salesOrder, warnings });
   return done(salesOrder, warnings);
 }
 
 async function madeEarlier(
-  { payload }: Attempt,
+  { payload, using }: Attempt,
   services: OrderServices,
   { id, postedFor, warnings, volumes }: OrderRecord,
 ): Promise<Made | undefined> {
-  const found = postedFor && (await findPlaced(services, id, postedFor));
+  const found = postedFor && (await using(S4, () => findPlaced(services, id, postedFor)));
   if (!found) return undefined;
   const ignored =
     postedFor.payloadHash === hashOf(payload)
@@ -67,7 +69,7 @@ function hashOf({ bytes }: Payload): string {
   return createHash('sha256').update(bytes).digest('hex');
 }
 
-async function create(attempt: Attempt, services: OrderServices): Promise<Made> {
+async function create(attempt: Attempt, services: OrderServices, order: OpenOrder): Promise<Made> {
   const { document } = await readPayload(attempt.payload.bytes);
   const { header } = document;
   const mapped = await mapWith(await services.config.reader(), document);
@@ -81,7 +83,7 @@ async function create(attempt: Attempt, services: OrderServices): Promise<Made> 
   const purchaseOrder = { soldTo: String(mapped.salesOrder.SoldToParty), number: header.purchaseOrderNumber };
   const postedFor =
     mapped.findings.length === 0 && !isHeld ? { ...purchaseOrder, payloadHash: hashOf(attempt.payload) } : null;
-  await changeOrder(services, attempt.messageId, { header, warnings, postedFor, priceChecks, volumes });
+  await order.change({ header, warnings, postedFor, priceChecks, volumes });
   if (mapped.findings.length > 0) throw refusalOf(mapped.findings);
   if (isHeld) {
     throw new Failure(
@@ -89,11 +91,13 @@ async function create(attempt: Attempt, services: OrderServices): Promise<Made> 
       `${inWords(differences)} Settle it with the customer. Then replay it corrected, or with force to create it at SAP's price.`,
     );
   }
-  const placed = await placeOrder(services, attempt, {
-    purchaseOrder,
-    release: header.releaseNumber,
-    body: mapped.salesOrder,
-  });
+  const placed = await attempt.using(S4, () =>
+    placeOrder(services, attempt, {
+      purchaseOrder,
+      release: header.releaseNumber,
+      body: mapped.salesOrder,
+    }),
+  );
   return { ...placed, volumes, warnings: [...warnings, ...placed.warnings] };
 }
 

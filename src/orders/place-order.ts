@@ -1,5 +1,5 @@
 import type { Attempt } from '../messages/flow.ts';
-import { after } from '../messages/message.ts';
+import { isStillAwaited, PeerWrite } from '../messages/unanswered.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { someOf } from '../platform/telemetry/diagnostics.ts';
 import { documentNumber, ordersItMayRepeat, SALES_ORDER_SERVICE, type SapEntity } from '../rules/index.ts';
@@ -17,12 +17,6 @@ export interface Placement {
 export class NotSettled extends Error {}
 
 const FOUND = "SAP's answer to the post was lost, with any warnings in it. The order was found by its purchase order.";
-const LONGEST_PROMPT_ANSWER_SECONDS = 10;
-
-/** A prompt 500 or 503 is SAP's own, so it has finished. A late one may be the Web Dispatcher giving up, like a 502 or 504. */
-function hasFinished(status: number, seconds: number, timeoutSeconds: number): boolean {
-  return [500, 503].includes(status) && seconds < Math.min(LONGEST_PROMPT_ANSWER_SECONDS, timeoutSeconds / 2);
-}
 
 /** SAP compares the text exactly, and whoever keyed the order in may have left out its zeros. */
 async function salesOrdersFor({ s4 }: OrderServices, soldTo: string, number: string): Promise<string[]> {
@@ -36,7 +30,7 @@ async function salesOrdersFor({ s4 }: OrderServices, soldTo: string, number: str
 /** Asks SAP what it has for a purchase order, and with that closes the open post, whoever made it. */
 async function settle(services: OrderServices, purchaseOrder: PurchaseOrder): Promise<[Postings, string[]]> {
   const postings = await Postings.of(services, purchaseOrder);
-  const askedAt = services.clock.now().toISOString();
+  const askedAt = services.clock.now();
   const { open, placed } = postings.state;
   const lookUp = (number: string): Promise<string[]> =>
     salesOrdersFor(services, purchaseOrder.soldTo, number).catch((error: unknown) => {
@@ -49,7 +43,7 @@ async function settle(services: OrderServices, purchaseOrder: PurchaseOrder): Pr
     const made = (posted === purchaseOrder.number ? inSap : await lookUp(posted)).find(
       (salesOrder) => !earlier.has(salesOrder),
     );
-    if (!made && askedAt < open.until) throw new NotSettled();
+    if (!made && isStillAwaited(open.until, askedAt)) throw new NotSettled();
     await postings.close(made);
   }
   return [postings, inSap];
@@ -80,22 +74,23 @@ export async function placeOrder(
   if (repeated.length > 0 && !forced.includes('DUPLICATE_PURCHASE_ORDER'))
     throw duplicate(purchaseOrder, release, repeated);
 
-  const openFor = (seconds: number): Promise<void> =>
-    postings.open({ orderId, release, beside, number: purchaseOrder.number, until: after(clock.now(), seconds) });
-  const { PEER_TIMEOUT_SECONDS: timeout, ORDER_SETTLE_SECONDS: settling = 10 * timeout } = settings;
-  let postedAt = performance.now();
+  const openUntil = (until: string): Promise<void> =>
+    postings.open({ orderId, release, beside, number: purchaseOrder.number, until });
+  const newWrite = (): PeerWrite =>
+    new PeerWrite(services, { seconds: settings.ORDER_SETTLE_SECONDS ?? 10 * settings.PEER_TIMEOUT_SECONDS });
+  let write: PeerWrite | undefined;
   const created = await s4
     .create(SALES_ORDER_SERVICE, body, async () => {
       await keepAlive();
-      await openFor(timeout + settling);
-      postedAt = performance.now();
+      await openUntil(newWrite().landsBy);
+      write = newWrite();
     })
     .catch(async (error: unknown) => {
-      const { status = 0, wasTurnedAway } = error instanceof Failure ? error.particulars : {};
-      const isOver = hasFinished(status, (performance.now() - postedAt) / 1000, timeout);
+      if (!write) throw error;
+      const { status, wasTurnedAway } = error instanceof Failure ? error.particulars : {};
       const isRefused = wasTurnedAway && status !== 503 && status !== 408;
-      if (isOver) await postings.conclude(orderId, () => openFor(0));
       if (isRefused) await postings.conclude(orderId, () => postings.close(undefined));
+      else if (!write.landsByAfter(error)) await postings.conclude(orderId, () => openUntil(clock.now().toISOString()));
       throw isRefused ? error : withOutcomeUnknown(error);
     });
   const { SalesOrder } = created.entity;

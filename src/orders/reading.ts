@@ -25,7 +25,7 @@ export const orderQuery = pageQuery.extend({ purchaseOrder: identifier.optional(
 /** Undefined for one that has neither a message nor a sales order: it was never accepted, or was discarded long ago. */
 async function orderOf({ ledger }: OrderServices, record: OrderRecord): Promise<Order | undefined> {
   const { id, receivedAt, salesOrder, header, warnings, priceChecks } = record;
-  const standing = salesOrder ? ({ status: 'done', error: null } as const) : (await ledger.records.get(id))?.value;
+  const standing = salesOrder ? ({ status: 'done', error: null } as const) : (await ledger.get(id))?.value;
   if (!standing) return undefined;
   // The message may have finished since the record was read.
   const status = standing.status === 'done' && !salesOrder ? 'processing' : standing.status;

@@ -5,8 +5,6 @@ import type { Flow } from '../messages/flow.ts';
 import { advise } from './advise.ts';
 import type { PricingServices } from './services.ts';
 
-const RENEW_LEASE_MS = 10_000;
-
 /** Operators can read payloads, so the CPCs are in a blob that the headers name. */
 export const pricingFlow: Flow<PricingServices> = {
   name: 'pricing',
@@ -18,11 +16,8 @@ export const pricingFlow: Flow<PricingServices> = {
     if (!(await pricingRuns.get(id))) {
       // No run can be read before every confidential account can be found, whichever release stored it.
       await completeTerm(config.stored(accounts), CONFIDENTIAL_TERM);
-      let renewedAt = performance.now();
       const { run, result } = await advise(await pricingRuns.input(payload.headers.input ?? ''), async () => {
         await turn();
-        if (performance.now() - renewedAt < RENEW_LEASE_MS) return;
-        renewedAt = performance.now();
         await keepAlive();
       });
       await keepAlive();

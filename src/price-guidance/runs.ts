@@ -125,7 +125,7 @@ function finished(run: RunRecord): Run {
 async function findRun({ pricingRuns, ledger }: PricingServices, id: string): Promise<Run> {
   const run = await pricingRuns.get(id);
   if (run) return finished(run);
-  const message = (await ledger.records.get(id))?.value;
+  const message = (await ledger.get(id))?.value;
   if (message?.flow !== pricingFlow.name)
     throw new Problem(404, 'RUN_NOT_FOUND', 'There is no such run. GET /api/pricing/runs?businessUnit= lists them.');
   const { businessUnit: unit = '', startedBy } = message.payloads[0].headers;

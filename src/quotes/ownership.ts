@@ -5,7 +5,7 @@ import { distinctNames, sameText } from '../rules/index.ts';
 import type { QuoteRecord } from './records.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
 
-const READERS_OF_ALL = ['quotes.write', 'quotes.approve', 'quotes.admin', 'prices.send', 'ops'] as const;
+const READERS_OF_ALL = ['quotes.write', 'quotes.approve', 'quotes.admin', 'prices.send', 'ops', 'ops.read'] as const;
 export const QUOTE_READERS: readonly [Role, ...Role[]] = [...READERS_OF_ALL, 'quotes.sell'];
 export const QUOTE_WRITERS: readonly [Role, ...Role[]] = ['quotes.write', 'quotes.sell'];
 

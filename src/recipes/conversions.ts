@@ -48,7 +48,7 @@ function finished({ folder: _, ...record }: ConversionRecord): Conversion {
 export async function readConversion({ conversions, ledger }: RecipeServices, id: string): Promise<Conversion> {
   const record = await conversions.get(id);
   if (record) return finished(record);
-  const message = (await ledger.records.get(id))?.value;
+  const message = (await ledger.get(id))?.value;
   if (message?.flow !== recipeFlow.name)
     throw new Problem(
       404,

@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import type { ConfigReader } from '../config/config.ts';
 import { wordsOf } from '../config/words.ts';
 import { accounts, products } from '../master-data/tables.ts';
-import { documentNumber, type QuotedCombination } from '../rules/index.ts';
+import { type Account, documentNumber, type QuotedCombination } from '../rules/index.ts';
 import type { SapPriceServices } from './services.ts';
 import { targetOf } from './tables.ts';
 
@@ -12,10 +12,7 @@ export async function pricesForBuyer(
   { soldTo, materials }: { soldTo: string; materials: readonly string[] },
 ): Promise<QuotedCombination[]> {
   const config = await tables.reader();
-  const [word] = wordsOf(soldTo);
-  const buyers = (word ? await config.rowsWithTerm(accounts, word) : []).filter(
-    ({ prsCode }) => documentNumber(prsCode ?? '') === documentNumber(soldTo),
-  );
+  const buyers = await accountsWithCode(config, soldTo);
   const books = (await pMap(buyers, ({ id }) => agreedPrices.booksOf(id))).flat();
   if (books.length === 0) return [];
 
@@ -41,6 +38,13 @@ export async function pricesForBuyer(
     { concurrency: 16 },
   );
   return quoted.flat();
+}
+
+export async function accountsWithCode(config: ConfigReader, code: string): Promise<Account[]> {
+  const [word] = wordsOf(code);
+  return (word ? await config.rowsWithTerm(accounts, word) : []).filter(
+    ({ prsCode }) => documentNumber(prsCode ?? '') === documentNumber(code),
+  );
 }
 
 /** Undefined for a consignee that SAP does not know, whose price no order can ask for. */

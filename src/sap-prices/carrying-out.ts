@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import type { Attempt } from '../messages/flow.ts';
 import { after } from '../messages/message.ts';
-import { mayStillLand, TIMEOUTS_TO_LAND } from '../platform/peers/call.ts';
+import { isStillAwaited, PeerWrite } from '../messages/unanswered.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import type { Write } from '../platform/storage/table.ts';
 import { type ConditionKey, type PriceChange, rateInWords, type WantedPrices } from '../rules/index.ts';
@@ -37,12 +37,12 @@ const POSTS_KEPT_SECONDS = 30 * 86_400;
 /** Makes SAP equal what is wanted for a few combinations: plan, note the posts, make them, and read back. */
 export async function bringUpToDate(round: Round, tasks: readonly Task[]): Promise<Result> {
   const { services, mayTakeOver } = round;
-  const { clock, settings } = services;
+  const { clock } = services;
   const plan = ({ wanted, sent }: Task): Promise<Planned[]> => planCombination(services, wanted, sent, mayTakeOver);
   const store = (): Promise<void> => round.store(tasks.map(({ sent }) => saving(sent)));
   const planned = await pMap(tasks, async (task) => ({ ...task, plans: await plan(task) }), { concurrency: AT_ONCE });
   const now = clock.now();
-  const mustWait = tasks.some(({ sent }) => sent.posted.some(({ landsBy }) => landsBy > now.toISOString()));
+  const mustWait = tasks.some(({ sent }) => sent.posted.some(({ landsBy }) => isStillAwaited(landsBy, now)));
   const conflicts = planned.flatMap(({ wanted, plans }) =>
     plans.flatMap((each) => each.conflicts.map((conflict) => conflictInWords(wanted, conflict))),
   );
@@ -50,7 +50,7 @@ export async function bringUpToDate(round: Round, tasks: readonly Task[]): Promi
     ? []
     : planned.filter(({ plans }) => plans.every((each) => each.conflicts.length === 0) && changesIn(plans) > 0);
 
-  const landsBy = after(now, (1 + TIMEOUTS_TO_LAND) * settings.PEER_TIMEOUT_SECONDS);
+  const { landsBy } = new PeerWrite(services);
   for (const { sent, plans } of due) {
     const posts = plans.flatMap(({ key, inSap, changes }) =>
       changes.flatMap(({ create }) =>
@@ -93,12 +93,13 @@ function changesIn(plans: readonly Planned[]): number {
 }
 
 async function makeChange(
-  { services: { s4, clock, settings }, attempt: { log } }: Round,
+  { services, attempt: { log } }: Round,
   sent: SentCombination,
   key: ConditionKey,
   { first, create }: PriceChange<SapPrice>,
   untried: Set<SentCombination['posted'][number]>,
 ): Promise<void> {
+  const { s4, clock } = services;
   // The flag is the record's, which may have several periods.
   const flagged = new Set<string>();
   for (const removal of first) {
@@ -108,6 +109,7 @@ async function makeChange(
   }
   const post = [...untried].find(({ from }) => from === create?.from);
   if (!create || !post) return;
+  const write = new PeerWrite(services);
   try {
     sent.ours.push({ ...create, key, record: await createPrice(s4, key, create), quotes: [create.quote] });
   } catch (error) {
@@ -117,7 +119,7 @@ async function makeChange(
         await restorePrice(s4, key, removal).catch((fault: unknown) => log.warn('price not restored', { fault }));
     } else {
       untried.delete(post);
-      post.landsBy = after(clock.now(), mayStillLand(error) ? TIMEOUTS_TO_LAND * settings.PEER_TIMEOUT_SECONDS : 0);
+      post.landsBy = write.landsByAfter(error) ?? clock.now().toISOString();
     }
     throw error;
   }

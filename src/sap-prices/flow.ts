@@ -8,6 +8,7 @@ import { Problem } from '../platform/http/problem.ts';
 import { Failure, inWords } from '../platform/peers/failure.ts';
 import { chunksOf } from '../platform/scheduling/chunks.ts';
 import type { PriceFinding } from '../rules/index.ts';
+import { S4 } from '../sap/s4.ts';
 import { bringUpToDate, type Round } from './carrying-out.ts';
 import { priceSent } from './events.ts';
 import { takeOverRule, wantedFor } from './planning.ts';
@@ -66,12 +67,15 @@ async function send(work: Omit<Round, 'mayTakeOver'>, quote: string, market: Mar
   if (wanted.findings.length > 0) throw refusalOf(wanted.findings);
   if (!sent.quotes.has(quote)) await work.store([countingAsSent(quote)]);
 
-  const round = { ...work, mayTakeOver: takeOverRule(sent, wanted, attempt.forced.includes('PRICE_CONFLICT')) };
+  const round = {
+    ...work,
+    mayTakeOver: await takeOverRule(services, wanted, attempt.forced.includes('PRICE_CONFLICT')),
+  };
   const tasks = wanted.combinations.map((each) => ({ wanted: each, sent: sent.of(market, each) }));
   const conflicts: string[] = [];
   let changes = 0;
   for (const chunk of chunksOf(tasks, COMBINATIONS_A_ROUND)) {
-    const result = await bringUpToDate(round, chunk);
+    const result = await attempt.using(S4, () => bringUpToDate(round, chunk));
     if (result.mustWait) return { status: 'waiting', detail: 'SAP may still be working on a price that timed out.' };
     conflicts.push(...result.conflicts);
     changes += result.changes;
@@ -135,7 +139,7 @@ async function noteSent(
   await agreedPrices.noteSap(quote, (sap) => ({
     // A later message for the quote may be waiting for its turn.
     sap: { ...held, message: sap?.message ?? messageId, isSent: sap?.message === messageId || (sap?.isSent ?? true) },
-    events: sap?.digest === held.digest ? [] : [event],
+    events: sap?.digest === held.digest || (held.records.length === 0 && !sap?.records.length) ? [] : [event],
   }));
 }
 

@@ -13,8 +13,9 @@ import {
   type WantedPrices,
   wantedInSap,
 } from '../rules/index.ts';
+import { accountsWithCode } from './buyers-prices.ts';
 import { readPrices, type SapPrice } from './condition-records.ts';
-import type { SentCombination, SentPrices } from './sent-prices.ts';
+import { type SentCombination, SentPrices } from './sent-prices.ts';
 import type { Market, SapPriceServices } from './services.ts';
 import { targetOf } from './tables.ts';
 
@@ -117,8 +118,17 @@ function claim(sent: SentCombination, key: ConditionKey, price: SapPrice): boole
   return true;
 }
 
-/** `takeOver` is for prices that people typed in. It never lets one of our combinations end another's. */
-export function takeOverRule(sent: SentPrices, { takeOver }: Wanted, isForced: boolean): (other: SapPrice) => boolean {
-  const ours = new Set(sent.all().flatMap((combination) => combination.ours.map(({ record }) => record)));
-  return ({ record }) => isForced || (takeOver && !ours.has(record));
+/** `takeOver` is for prices that people typed in. It never ends one of ours, not even of another account with this PRS code. */
+export async function takeOverRule(
+  { storage, config }: SapPriceServices,
+  { takeOver, combinations: [first] }: Wanted,
+  isForced: boolean,
+): Promise<(other: SapPrice) => boolean> {
+  if (isForced || !takeOver || !first) return () => isForced;
+  const twins = await accountsWithCode(await config.reader(), first.key.customer);
+  const sent = await pMap(twins, ({ id }) => SentPrices.of(storage, id));
+  const ours = new Set(
+    sent.flatMap((each) => each.all()).flatMap((combination) => combination.ours.map(({ record }) => record)),
+  );
+  return ({ record }) => !ours.has(record);
 }

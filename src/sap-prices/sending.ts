@@ -78,7 +78,7 @@ async function queueSending(
 
 export async function previewSending(services: SapPriceServices, quote: string): Promise<Preview> {
   const { market, sent, wanted } = await sendable(services, quote);
-  const mayTakeOver = takeOverRule(sent, wanted, false);
+  const mayTakeOver = await takeOverRule(services, wanted, false);
   const planned = await askingNow(() =>
     pMap(
       wanted.combinations,
@@ -111,7 +111,11 @@ export const sendByItself: Listener<SapPriceServices> = async ({ id, name, subje
   if (!isCancelled && name !== 'quote.activated') return;
   const config = await services.config.reader();
   if (!isCancelled && !(await config.rows(priceTargets)).some(({ automatic }) => automatic)) return;
-  const { region, sap } = await services.agreedPrices.quote(quote);
+  const { account, region, sap } = await services.agreedPrices.quote(quote);
+  // Sending it now would only end in the same dead letter, for a price that nobody wants any more.
+  if (isCancelled && sap && !sap.digest && (await neverArrived(services, account, quote, sap.message))) {
+    return services.agreedPrices.noteSap(quote, (now) => ({ sap: now?.message === sap.message ? null : now }));
+  }
   const isDue = isCancelled ? sap !== null : (await targetOf(config, region))?.automatic;
   if (isDue)
     await queueSending(services, quote, `event ${id}`, {
@@ -120,3 +124,17 @@ export const sendByItself: Listener<SapPriceServices> = async ({ id, name, subje
       log,
     });
 };
+
+async function neverArrived(
+  { ledger, storage }: SapPriceServices,
+  account: string,
+  quote: string,
+  message: string,
+): Promise<boolean> {
+  const status = (await ledger.ifReadable(message))?.status;
+  if (status !== 'dead' && status !== 'discarded') return false;
+  const combinations = (await SentPrices.of(storage, account)).all();
+  return combinations.every(
+    ({ ours, posted }) => posted.length === 0 && ours.every(({ quotes }) => !quotes.includes(quote)),
+  );
+}

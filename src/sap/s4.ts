@@ -3,6 +3,9 @@ import { Failure } from '../platform/peers/failure.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import { ODataV2 } from './odata-v2.ts';
 
+/** Its name as a peer. */
+export const S4: string = 's4';
+
 /** An installation that only quotes has no S/4HANA settings, so their absence fails a message and not the start. */
 export function connectS4(settings: Settings): ODataV2 {
   const { S4_URL: url, S4_USER: user, S4_PASSWORD: password, S4_SERVICE_KEY: key } = settings;

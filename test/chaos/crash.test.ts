@@ -59,10 +59,12 @@ test(`of ${OPERATIONS} operations among crashes and faults, none that got 2xx is
   const { left, replayed } = await calmDown(world);
 
   const promised = Object.fromEntries(Object.entries(traffic.promised).map(([kind, all]) => [kind, all.length]));
-  console.log(JSON.stringify({ promised, ...world.counts, replayed }));
+  const outages = (await world.apps[0].all('/api/events?type=peer.down&limit=1000')).length;
+  console.log(JSON.stringify({ promised, ...world.counts, outages, replayed }));
   expect([...left, ...(await breachesIn(world, traffic))]).toEqual([]);
   // A run in which nothing got through, or nothing broke, would prove nothing.
   expect(Math.min(...Object.values(promised))).toBeGreaterThan(OPERATIONS / 20);
+  expect(outages).toBeGreaterThan(0);
   expect(Math.min(...Object.values(world.counts))).toBeGreaterThan(2);
 });
 

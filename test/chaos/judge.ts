@@ -87,10 +87,12 @@ async function ofEvents(app, peers, quotes) {
     stored,
     feed.map(({ type, subject }) => `${type.replace(/^quote-to-ship\.|\.v1$/g, '')} ${subject}`),
   ].map((all) => groupBy(all, String));
-  const differing = [...new Set([...inStore.keys(), ...inFeed.keys()])].filter(
-    (key) => inStore.get(key)?.length !== inFeed.get(key)?.length,
-  );
-  const ids = feed.filter(({ data }) => data.flow !== 'notification').map(({ id }) => id);
+  // A peer keeps no history to compare with.
+  const keys = [...new Set([...inStore.keys(), ...inFeed.keys()])].filter((key) => !key.startsWith('peer.'));
+  const differing = keys.filter((key) => inStore.get(key)?.length !== inFeed.get(key)?.length);
+  const ids = feed
+    .filter(({ data, subject }) => data.flow !== 'notification' && subject !== 'subscriber:crm')
+    .map(({ id }) => id);
   const received = (await peers.call('GET', '/subscribers/crm')).map(({ event }) => event.id);
   return [
     ...differing.map(

@@ -35,7 +35,7 @@ export async function startWorld(random, args) {
     // Few enough that some messages die, and are replayed.
     RETRY_MAX_ATTEMPTS: '2',
   };
-  const counts = { kills: 0, storageFaults: 0, peerFaults: 0 };
+  const counts = { kills: 0, storageFaults: 0, peerFaults: 0, pauses: 0 };
   const apps = [];
   let clockAhead = Date.parse('2027-02-01T08:00:00Z') - Date.now();
   let [isStormy, outageUntil, starting] = [false, 0, Promise.resolve()];
@@ -83,6 +83,15 @@ export async function startWorld(random, args) {
     await apps[0].runTimer('recoverMessages');
   }
 
+  async function pauseOne() {
+    const [peer, until] = [random.pick(['s4', 'brh', 'warehouse:NORTH']), new Date(Date.now() + clockAhead + 3000)];
+    const answer = await random
+      .pick(apps)
+      .post(`/api/ops/peers/${peer}/pause`, { comment: 'Chaos', until })
+      .catch(() => undefined);
+    if (answer?.status === 200) counts.pauses += 1;
+  }
+
   async function misbehave(isOver) {
     for (let tick = 1; !isOver(); tick++) {
       const peer = random.pick([
@@ -107,6 +116,8 @@ export async function startWorld(random, args) {
       await peers.fault({ peer, method, times: 1, ...random.pick(PEER_FAULTS) });
       counts.peerFaults += 1;
       if (tick % 23 === 0) outageUntil = Date.now() + 700;
+      if (tick % 37 === 0) await peers.fault({ peer, status: 503, times: 12 });
+      if (tick % 13 === 0) await pauseOne();
       if (tick % 31 === 0) await peers.call('DELETE', random.pick(['/oauth/tokens', '/s4/sessions']));
       await sleep(250);
     }

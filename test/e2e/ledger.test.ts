@@ -2,6 +2,7 @@ import { afterEach, beforeEach, expect, test } from 'vitest';
 import { startApp } from '../support/app.ts';
 import { deliveringApp } from '../support/delivering-app.ts';
 import { event, messagesOf } from '../support/messages.ts';
+import { writesToLedger } from '../support/storage.ts';
 
 const { storage, app, env, peers, messages, newDelivery } = await deliveringApp();
 const inMinutes = (minutes) => new Date(Date.now() + minutes * 60_000);
@@ -36,7 +37,7 @@ test('a message whose queue message is lost is queued again, once it is late', a
 
 test('what the ledger cannot take gets no 202, and is taken when it is sent again', async () => {
   const body = event('Created', await newDelivery());
-  storage.fault = ({ isWrite, url }) => (isWrite && url.endsWith('/messages') ? 'refuse' : undefined);
+  storage.fault = (request) => (writesToLedger(request) ? 'refuse' : undefined);
   expect((await app.post('/api/deliveries/events', body)).status).toBe(503);
   storage.fault = undefined;
   const message = await messages.outcomeOf(body);
@@ -105,8 +106,8 @@ test('a worker that stalls past its lease sends nothing when it comes back with 
 test('a message that was sent but could not be marked done is not sent again', async () => {
   const id = await newDelivery();
   let refused = 0;
-  storage.fault = ({ method, url, body }) =>
-    method === 'PUT' && url.includes('/messages(') && body.includes('Sent to') && ++refused ? 'refuse' : undefined;
+  storage.fault = (request) =>
+    writesToLedger(request) && request.body.includes('Sent to') && ++refused ? 'refuse' : undefined;
   const messageId = await messages.post(event('Created', id));
   await expect.poll(() => refused).toBe(3);
   storage.fault = undefined;
@@ -123,7 +124,7 @@ test('outside the local runtime, nothing is posted to loopback', async () => {
 });
 
 test('finished messages go after the retention period, with their payloads; dead ones stay', async () => {
-  const done = await messages.outcomeOf(event('Created', await newDelivery()));
+  const done = await messages.outcomeOf(event('Created', await newDelivery(), { Large: 'x'.repeat(20_000) }));
   await messages.outcomeOf(event('GIStatusChanged', '1'));
   await messages.outcomeOf('not an event');
   const all = await app.all('/api/ops/messages?limit=3');

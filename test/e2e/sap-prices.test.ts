@@ -4,6 +4,7 @@ import { messagesOf } from '../support/messages.ts';
 import { qtsFor } from '../support/qts.ts';
 import { quoteFor, running } from '../support/quotes.ts';
 import { conditionsIn, sendingApp, TARGET } from '../support/sap-prices.ts';
+import { writesToLedger } from '../support/storage.ts';
 
 const { storage, app, peers, quotes, newCustomer, send, settled } = await sendingApp({ PEER_TIMEOUT_SECONDS: '1' });
 const messages = messagesOf(app);
@@ -167,12 +168,32 @@ describe("someone else's record", () => {
     expect(await inSap(customer)).toEqual(['2020-01-01 2026-12-31 12.5', `${YEAR} 11`]);
   });
 
+  test('is left alone when the quote that never got past it is cancelled', async () => {
+    const customer = await activated('given-up');
+    await typeIn(customer, '2020-01-01', '9999-12-31');
+    await send('given-up');
+    expect((await cancel('given-up')).status).toBe(200);
+    expect([
+      (await quotes.get('given-up')).sap.status,
+      (await app.all('/api/ops/messages?key=given-up')).length,
+    ]).toEqual(['not_sent', 1]);
+  });
+
+  test('is never taken over if we made it for another account with that PRS code', async () => {
+    await app.configure({ 'price-targets': [{ ...TARGET, takeOver: true }] });
+    const customer = await activated('one-account');
+    await send('one-account');
+    await app.configure({ accounts: [account('TWIN', { prsCode: customer })] });
+    await quotes.activated('twin', quoteFor('TWIN', { price: '13' }));
+    expect((await send('twin')).error.code).toBe('PRICE_CONFLICT');
+  });
+
   test('gives way where the target takes over, and activation sends by itself, even through an outage of storage', async () => {
     await app.configure({ 'price-targets': [{ ...TARGET, automatic: true, takeOver: true }] });
     const customer = await newCustomer();
     await typeIn(customer, '2027-03-01', '2027-03-31');
     await quotes.approved('automatic', quoteFor(customer, { price: '11' }));
-    storage.fault = ({ isWrite, url }) => (isWrite && url.includes('/messages') ? 'refuse' : undefined);
+    storage.fault = (request) => (writesToLedger(request) ? 'refuse' : undefined);
     expect((await quotes.act('automatic', 'activate')).body.sap.status).toBe('not_sent');
     storage.fault = undefined;
     await app.runTimer('recoverMessages');

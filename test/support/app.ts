@@ -14,7 +14,12 @@ const QUICK_POLLING = { AzureFunctionsJobHost__extensions__queues__maxPollingInt
 export const FLOW_NAMES = JSON.parse(readFileSync('infra/flows.json', 'utf8'));
 /** Settings that spare a test the polling of the queues that it does not use. */
 export const onlyFlows = (...used) =>
-  Object.fromEntries(FLOW_NAMES.map((name) => [`AzureWebJobs_${name}Worker_Disabled`, String(!used.includes(name))]));
+  Object.fromEntries(
+    FLOW_NAMES.map((name) => [
+      `AzureWebJobs_${name}Worker_Disabled`,
+      String(!(name === 'peers' ? used.length > 0 : used.includes(name))),
+    ]),
+  );
 
 export const temporaryFolder = () => mkdtempSync(join(tmpdir(), 'qts-'));
 

@@ -77,3 +77,6 @@ export async function startStorage(folder) {
   }
   return storage;
 }
+
+/** For `fault`. The ledger writes in transactions, which name their table only in the body. */
+export const writesToLedger = ({ isWrite, url, body }) => isWrite && /\/ledger\b/.test(url + body);

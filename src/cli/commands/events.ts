@@ -29,6 +29,7 @@ export function addEvents(qts: Command): void {
   const test = qts
     .command('subscriptions')
     .description('who is told of events')
+    .addHelpText('after', '\nExample:\n  qts subscriptions test operators')
     .command('test <id>')
     .description('send a trial to one subscriber');
   runs(test, 'subscriptions test operators', async (api, [id = '']) => {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Query } from '../../client/index.ts';
 import { positiveNumber, runs } from '../command.ts';
 import { table } from '../output.ts';
+import { attempted } from '../waiting.ts';
 import { describeMessage } from './message-lines.ts';
 import { addReplay } from './replay.ts';
 
@@ -30,6 +31,7 @@ export function addMessages(qts: Command): void {
     .option('--status <status>', 'queued, processing, retrying, done, skipped, dead or discarded')
     .option('--key <key>', 'such as a delivery number')
     .option('--code <code>', "an error's code, or the reason for skipping")
+    .option('--peer <name>', 'such as s4 or warehouse:NORTH')
     .option('--from <date>', 'received on or after this date or time')
     .option('--to <date>', 'received on or before it')
     .option('--limit <count>', 'how many at most', positiveNumber, 50);
@@ -37,8 +39,8 @@ export function addMessages(qts: Command): void {
   runs<Filters>(
     list,
     'messages list --status dead --flow delivery',
-    async (api, _, { flow, status, key, code, from, to, limit }) => {
-      const query = { flow, status, key, code, from, to, limit };
+    async (api, _, { flow, status, key, code, peer, from, to, limit }) => {
+      const query = { flow, status, key, code, peer, from, to, limit };
       const { items, unreadable } = await api.list('GET /api/ops/messages', { query });
       const rows = items.map(({ id, key, status, error, reason, receivedAt }) => ({
         id,
@@ -91,6 +93,16 @@ export function addMessages(qts: Command): void {
   );
 
   addReplay(messages);
+
+  runs(
+    messages.command('retry <id>').description('make the next attempt at a retrying message now'),
+    'messages retry delivery-0f3a',
+    async (api, [id = '']) => {
+      await api.call('POST /api/ops/messages/{id}/retry', { params: { id } });
+      const message = await attempted(() => api.call('GET /api/ops/messages/{id}', { params: { id } }));
+      return { data: message, ok: ['done', 'skipped'].includes(message.status), lines: [describeMessage(message)] };
+    },
+  );
 
   const discard = messages
     .command('discard <id>')

@@ -11,6 +11,10 @@ interface Options extends Pick<Body<'POST /api/ops/replays'>, 'flow' | 'code' | 
   perSecond?: number;
   payload?: string;
   comment?: string;
+  key?: string;
+  peer?: string;
+  from?: string;
+  to?: string;
   force?: boolean;
   dryRun?: boolean;
   wait: boolean;
@@ -26,6 +30,10 @@ export function addReplay(messages: Command): void {
     .description("run messages again with today's configuration, and tell how each ends")
     .option('--flow <name>', 'the dead letters of this flow')
     .option('--code <code>', 'the dead letters with this cause')
+    .option('--peer <name>', 'those for this peer')
+    .option('--key <key>', 'those with this business key')
+    .option('--from <date>', 'those received on or after this date or time')
+    .option('--to <date>', 'those received on or before it')
     .option('--status <status>', 'take the skipped or discarded messages instead of the dead')
     .option('--all', 'every dead letter')
     .option('--per-second <count>', 'the rate for a group (default: 10)', positiveNumber)
@@ -35,7 +43,15 @@ export function addReplay(messages: Command): void {
     .option('--dry-run', 'count them and replay nothing')
     .option('--no-wait', 'return once the app has taken the request');
   runs<Options>(replay, 'messages replay --code WAREHOUSE_UNAVAILABLE --per-second 20', (api, ids, options) => {
-    const isFiltered = options.flow ?? options.code ?? options.status ?? options.all;
+    const isFiltered =
+      options.flow ??
+      options.code ??
+      options.status ??
+      options.peer ??
+      options.key ??
+      options.from ??
+      options.to ??
+      options.all;
     const [id] = ids;
     if (!id && !isFiltered) throw new Error('Name the messages to replay: by id, or with --flow, --code or --all.');
     if (id && ids.length === 1 && !isFiltered && !options.dryRun) return replayOne(api, id, options);
@@ -59,8 +75,19 @@ async function replayOne(api: Client, id: string, { payload, comment, force, wai
 }
 
 async function replayGroup(api: Client, ids: readonly string[], options: Options): Promise<Report> {
-  const { flow, code, status, perSecond, comment, dryRun, wait } = options;
-  const body = { flow, code, status, perSecond, comment, ids: ids.length > 0 ? [...ids] : undefined };
+  const { flow, code, status, key, peer, from, to, perSecond, comment, dryRun, wait } = options;
+  const body = {
+    flow,
+    code,
+    status,
+    key,
+    peer,
+    from,
+    to,
+    perSecond,
+    comment,
+    ids: ids.length > 0 ? [...ids] : undefined,
+  };
   const started = await api.call('POST /api/ops/replays', { body, query: { dryRun } });
   if (started.total === 0) return { data: started, lines: [`No ${status ?? 'dead'} message matches.`] };
   if (dryRun) return { data: started, lines: [`${started.total} messages would be replayed.`] };

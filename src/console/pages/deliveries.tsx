@@ -17,13 +17,14 @@ const COLUMNS: Columns<Item<'GET /api/deliveries/transmissions'>> = {
       {dateSent} {timeSent}
     </time>
   ),
-  Delivery: ({ docId }) => (may('ops') ? <a href={hrefOf('why', '', { delivery: docId })}>{docId}</a> : docId),
+  Delivery: ({ docId }) =>
+    may('ops', 'ops.read') ? <a href={hrefOf('why', '', { delivery: docId })}>{docId}</a> : docId,
   Warehouse: ({ warehouse }) => warehouse,
   Event: ({ event }) => event,
   '#Sequence': ({ sequence }) => sequence,
 };
 
-const mayMonitor = (): boolean => may('deliveries.write', 'ops');
+const mayMonitor = (): boolean => may('deliveries.write', 'ops', 'ops.read');
 
 function DeliveriesPage({ tab, children }: { tab: string; children: ComponentChildren }): VNode {
   return (
@@ -69,7 +70,7 @@ export function Deliveries(address: Address): VNode {
 export function WhyNotSent({ query: { delivery, ...occurrence } }: Address): VNode {
   return (
     <DeliveriesPage tab={WHY}>
-      {may('ops') && (
+      {may('ops', 'ops.read') && (
         <Card title="What became of a delivery's events">
           <Filters
             of={{ delivery }}
@@ -109,7 +110,7 @@ function Verdict({ occurrence }: { occurrence: Values }): VNode {
         return (
           <Notice tone={relevant ? 'good' : 'warn'}>
             <strong>{relevant ? 'It would be sent.' : 'It would not be sent.'}</strong> {detail}{' '}
-            {!relevant && may('config.write', 'ops') && (
+            {!relevant && may('config.write', 'ops', 'ops.read') && (
               <a href={hrefOf('table', table, { q: occurrence.shippingPoint })}>Open the table</a>
             )}
           </Notice>

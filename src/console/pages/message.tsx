@@ -32,12 +32,14 @@ export function MessageDetail({ id }: Address): VNode {
     ({ status }) => (status === 'retrying' ? 5000 : ['queued', 'processing'].includes(status) && 700),
   );
   const { data } = message;
-  const payload = useLoad([id, data?.actions.filter(({ corrected }) => corrected).length ?? 0], () => readPayload(id));
+  const payload = useLoad([id, data?.actions.filter(({ corrected }) => corrected).length ?? 0], async () =>
+    may('ops') ? readPayload(id) : { text: '', isWhole: false },
+  );
   return (
     <Page
       title={data ? `${inWords(data.flow)} ${data.key && data.key !== id ? data.key : 'message'}` : 'Message'}
       under={['Dead letters', hrefOf('dead-letters')]}
-      actions={data && <Actions message={data} payload={payload.data} onChange={message.reload} />}
+      actions={data && may('ops') && <Actions message={data} payload={payload.data} onChange={message.reload} />}
     >
       <Loaded from={message}>
         {(shown) => (
@@ -49,6 +51,7 @@ export function MessageDetail({ id }: Address): VNode {
                   Code: shown.error?.code ?? shown.reason,
                   Received: moment(shown.receivedAt),
                   From: shown.receivedFrom,
+                  Peer: shown.peer,
                   'Next attempt': moment(shown.nextAttemptAt),
                   'Correlation id': (
                     <div>
@@ -64,25 +67,27 @@ export function MessageDetail({ id }: Address): VNode {
             <Card title="Attempts and actions">
               <Timeline message={shown} />
             </Card>
-            <Card
-              title="Payload"
-              actions={
-                <Download route="GET /api/ops/messages/{id}/payload" call={{ params }}>
-                  Download the original
-                </Download>
-              }
-            >
-              <Loaded from={payload}>
-                {({ text, isWhole }) => (
-                  <>
-                    <Scrolling label="Text of the payload">
-                      <pre>{text}</pre>
-                    </Scrolling>
-                    {!isWhole && <small>That is its beginning. The download has all of it.</small>}
-                  </>
-                )}
-              </Loaded>
-            </Card>
+            {may('ops') && (
+              <Card
+                title="Payload"
+                actions={
+                  <Download route="GET /api/ops/messages/{id}/payload" call={{ params }}>
+                    Download the original
+                  </Download>
+                }
+              >
+                <Loaded from={payload}>
+                  {({ text, isWhole }) => (
+                    <>
+                      <Scrolling label="Text of the payload">
+                        <pre>{text}</pre>
+                      </Scrolling>
+                      {!isWhole && <small>That is its beginning. The download has all of it.</small>}
+                    </>
+                  )}
+                </Loaded>
+              </Card>
+            )}
           </>
         )}
       </Loaded>
@@ -118,6 +123,9 @@ function Actions({
           <p>It will not be carried out, unless someone replays it.</p>
           <Field name="comment" label="Why" required />
         </Ask>
+      )}
+      {status === 'retrying' && (
+        <Do act={() => api.call('POST /api/ops/messages/{id}/retry', { params: { id } }).then(changed)}>Retry now</Do>
       )}
       {canReplay && error && override && (
         <Ask {...override} isDanger onConfirm={(values) => replay({ ...values, force: true })}>

@@ -3,6 +3,7 @@ import type { Answer, Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { count, counted, inWords, moment, who } from '../format.ts';
+import { may } from '../session.ts';
 import { Ask, Field, Filters, type Values } from '../ui/forms.tsx';
 import { Badge, Card, Empty, Figures, Page, Progress } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
@@ -63,7 +64,7 @@ export function DeadLetters(): VNode {
                   >
                     Open
                   </a>
-                  <ReplayGroup flow={flow} code={code} size={size} />
+                  {may('ops') && <ReplayGroup flow={flow} code={code} size={size} />}
                 </>
               }
             >
@@ -110,6 +111,7 @@ export function MessageSearch({ query }: Address): VNode {
           <Field key={flows.length} name="flow" options={flows} none="Any" value={query.flow} />
           <Field name="status" options={STATUSES} none="Any" value={query.status} />
           <Field name="code" value={query.code} />
+          <Field name="peer" value={query.peer} />
           <Field name="from" type="date" value={query.from} />
           <Field name="to" type="date" value={query.to} />
         </Filters>

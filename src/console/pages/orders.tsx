@@ -11,7 +11,7 @@ import { type Columns, PagedTable } from '../ui/table.tsx';
 const COLUMNS: Columns<Item<'GET /api/orders'>> = {
   Received: ({ receivedAt }) => <time>{moment(receivedAt)}</time>,
   'Purchase order': ({ id, header: { purchaseOrderNumber: number } }) =>
-    may('ops') ? <a href={hrefOf('message', id)}>{number}</a> : number,
+    may('ops', 'ops.read') ? <a href={hrefOf('message', id)}>{number}</a> : number,
   Release: ({ header }) => header.releaseNumber,
   Buyer: ({ header }) => header.buyer.name,
   Status: ({ status }) => <Badge of={status} />,

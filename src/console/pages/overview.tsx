@@ -7,6 +7,7 @@ import { Columns } from '../ui/charts.tsx';
 import { Badge, Card, Empty, Facts, Figures, Notice, Page } from '../ui/layout.tsx';
 import { type Load, Loaded, useLoad } from '../ui/loading.tsx';
 import { Table } from '../ui/table.tsx';
+import { Peers } from './peers.tsx';
 
 type Summary = Answer<'GET /api/ops/summary'>;
 type FlowSummary = Summary['flows'][number];
@@ -38,6 +39,9 @@ export function Overview(): VNode {
             <Totals flows={flows} />
             <Card title="Flows">
               <Flows flows={flows} />
+            </Card>
+            <Card title="Peers">
+              <Peers />
             </Card>
             <div class="columns">
               <Card title="The last 14 days">

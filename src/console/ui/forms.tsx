@@ -16,7 +16,7 @@ interface FieldProps {
   options?: readonly string[] | undefined;
   /** What no choice is called. */
   none?: string;
-  type?: 'text' | 'date' | 'search' | 'area';
+  type?: 'text' | 'date' | 'datetime-local' | 'search' | 'area';
   required?: boolean;
   readOnly?: boolean;
   hint?: string | undefined;

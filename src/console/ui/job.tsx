@@ -32,7 +32,8 @@ export function Job<Result extends State>({
             {result.status === 'running' && <Waiting>It is running. You can leave this page and come back.</Waiting>}
             {result.error && (
               <Notice tone={result.status === 'running' ? 'warn' : 'bad'}>
-                {result.error.message} {may('ops') && <a href={hrefOf('message', result.id)}>Open its message</a>}
+                {result.error.message}{' '}
+                {may('ops', 'ops.read') && <a href={hrefOf('message', result.id)}>Open its message</a>}
               </Notice>
             )}
           </Card>

@@ -110,10 +110,11 @@ export function Notice({ tone, children }: { tone: Tone; children: ComponentChil
 }
 
 const TONES: Record<Exclude<Tone, 'plain'>, readonly string[]> = {
-  good: ['done', 'healthy', 'approved', 'closed_sales_started', 'added', 'created', 'active'],
+  good: ['done', 'healthy', 'approved', 'closed_sales_started', 'added', 'created', 'active', 'up'],
   warn: [
     'retrying',
     'delayed',
+    'paused',
     'pending_approval',
     'changed',
     'done_with_errors',
@@ -122,7 +123,7 @@ const TONES: Record<Exclude<Tone, 'plain'>, readonly string[]> = {
     'extra',
     'different',
   ],
-  bad: ['dead', 'needs_attention', 'rejected', 'failed', 'removed', 'refused', 'missing'],
+  bad: ['dead', 'down', 'needs_attention', 'rejected', 'failed', 'removed', 'refused', 'missing'],
   busy: ['queued', 'processing', 'running', 'pending'],
 };
 

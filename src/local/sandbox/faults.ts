@@ -11,6 +11,8 @@ export const faultSchema = z.strictObject({
     ),
   /** Only requests with this method. */
   method: z.enum(['GET', 'POST', 'PATCH']).optional(),
+  /** Only requests whose address has this text, or one of several that `|` separates. */
+  path: z.string().optional(),
   /** How many requests pass before it starts. */
   skip: z.int().min(0).default(0),
   /** For how many requests; for all of them if absent. */
@@ -30,9 +32,13 @@ export type Fault = z.output<typeof faultSchema>;
 export class Faults {
   pending: Fault[] = [];
 
-  async around(peer: string, method: string, work: () => LocalResponse): Promise<LocalResponse> {
+  async around(peer: string, method: string, work: () => LocalResponse, address = ''): Promise<LocalResponse> {
     const fault = this.pending.find(
-      (each) => each.peer === peer && (each.method ?? method) === method && each.times !== 0,
+      (each) =>
+        each.peer === peer &&
+        (each.method ?? method) === method &&
+        each.times !== 0 &&
+        (each.path ?? '').split('|').some((part) => address.includes(part)),
     );
     if (!fault || fault.skip-- > 0) return work();
     if (fault.times !== undefined) fault.times -= 1;

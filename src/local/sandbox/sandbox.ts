@@ -65,7 +65,7 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
       traceparent: headers.traceparent,
     });
     if (requests.length > MOST_REQUESTS_KEPT) requests.shift();
-    return faults.around(peer, method, work);
+    return faults.around(peer, method, work, path);
   };
   const answerAsS4 = (request: LocalRequest): LocalResponse => {
     const isKnownClient = (request.url.searchParams.get('sap-client') ?? S4_CLIENT) === S4_CLIENT;

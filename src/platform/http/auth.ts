@@ -19,6 +19,7 @@ export const ROLES = [
   'pricing.write',
   'events.read',
   'ops',
+  'ops.read',
   'act-as',
 ] as const;
 

@@ -17,12 +17,10 @@ export async function* chained<Item>(lists: readonly Resumable<Item>[], cursor =
 }
 
 /** Lists whose rows sort alike, as one list in that order. */
-export async function* merged<Item>(
-  lists: readonly AsyncIterable<Positioned<Item>>[],
-): AsyncIterable<Positioned<Item>> {
-  const headOf = async (
-    rest: AsyncIterator<Positioned<Item>>,
-  ): Promise<{ found: Positioned<Item>; rest: typeof rest }[]> => {
+export async function* merged<Item extends { row: string }>(
+  lists: readonly AsyncIterable<Item>[],
+): AsyncIterable<Item> {
+  const headOf = async (rest: AsyncIterator<Item>): Promise<{ found: Item; rest: typeof rest }[]> => {
     const next = await rest.next();
     return next.done ? [] : [{ found: next.value, rest }];
   };

@@ -83,18 +83,13 @@ export function failureOf(
   if (status === 401 || status === 403) {
     return new Failure(`${peer.code}_UNAUTHORIZED`, `${said} Correct our credentials or rights there, then replay.`, {
       wasTurnedAway,
+      status,
+      // 403 is for a right that this one request lacks.
+      isLogonRefused: status === 401,
     });
   }
   const remedy = status < 400 ? 'Redirects are not followed: correct its URL' : 'Correct what it names';
   return new Failure(`${peer.code}_REFUSED`, `${said} ${remedy}, then replay.`, { wasTurnedAway, status });
-}
-
-/** For how many time-outs more a request that has timed out is reckoned with. */
-export const TIMEOUTS_TO_LAND: number = 5;
-
-/** Whether we, or a gateway, have stopped waiting for a request that the peer may yet carry out. */
-export function mayStillLand(error: unknown): boolean {
-  return error instanceof Failure && (error.code.endsWith('_TIMEOUT') || error.particulars.status === 504);
 }
 
 function secondsToWait(retryAfter: string | null): number | undefined {

@@ -50,7 +50,11 @@ export function oauthCredentials(key: ServiceKey, timeoutSeconds: number, servic
       headers: { Accept: 'application/json' },
       body,
     });
-    if (!answer.ok) throw failureOf(peer, answer, secrets);
+    if (!answer.ok) {
+      const { code, message, particulars } = failureOf(peer, answer, secrets);
+      // Whatever its reason, no request can be made without a token.
+      throw new Failure(code, message, { ...particulars, isLogonRefused: !particulars.isPassing });
+    }
     const issued = tokenSchema.safeParse(jsonOrUndefined(answer.text)).data;
     if (!issued)
       throw new Failure(`${peer.code}_ANSWER_UNREADABLE`, `${peer.name} sent no token. Check the service key's url.`);

@@ -3,6 +3,8 @@ import { unavailable } from '../http/problem.ts';
 interface Particulars {
   /** Whether trying again later may help. */
   isPassing?: boolean;
+  /** Whether the peer has refused our credentials, whatever the request. */
+  isLogonRefused?: boolean;
   /** Whether it is certain that the peer did not act. */
   wasTurnedAway?: boolean;
   /** The status that the peer answered with. */
@@ -24,6 +26,12 @@ export class Failure extends Error {
     readonly particulars: Particulars = {},
   ) {
     super(message);
+  }
+
+  /** Whether any other request would have fared the same, as far as this one tells. */
+  get isPeersFault(): boolean {
+    const { isPassing, isLogonRefused = false } = this.particulars;
+    return isLogonRefused || (isPassing === true && /_(TIMEOUT|UNREACHABLE|UNAVAILABLE)$/.test(this.code));
   }
 }
 

@@ -67,6 +67,8 @@ export const settingsSchema = z
     SWEEP_SECONDS: z.coerce.number().positive().max(200).default(50),
     RETRY_BASE_SECONDS: z.coerce.number().positive().max(600).default(30),
     RETRY_MAX_ATTEMPTS: z.coerce.number().int().min(1).default(14),
+    OUTAGE_HOURS: z.coerce.number().positive().max(8760).default(96),
+    CATCH_UP_PER_SECOND: z.coerce.number().min(0.1).max(1000).default(20),
     RETENTION_DAYS: z.coerce.number().positive().max(36_500).default(90),
     PEER_TIMEOUT_SECONDS: z.coerce.number().positive().max(60).default(30),
     ORDER_SETTLE_SECONDS: z.coerce.number().positive().max(86_400).optional(),
@@ -134,6 +136,8 @@ export const settingsSchema = z
 export type Settings = z.output<typeof settingsSchema> & {
   /** The only settings that a configuration row can name. */
   rowSecrets: ReadonlyMap<string, string>;
+  /** Whether RETRY_MAX_ATTEMPTS is set, and so also bounds an outage. */
+  hasOwnAttemptLimit: boolean;
   /** The Key Vault references that Azure has left as they were. */
   unresolved: readonly string[];
 };
@@ -150,7 +154,8 @@ export function parseSettings(environment: Record<string, string | undefined>): 
   const given = set.filter(([name]) => !unresolved.includes(name) && !waiting.some((peer) => name === `${peer}URL`));
   const rowSecrets = new Map(given.filter(([name]) => /^(WAREHOUSE|WEBHOOK)_SECRET_/.test(name)));
   const parsed = settingsSchema.safeParse(Object.fromEntries(given));
-  if (parsed.success) return { ...parsed.data, rowSecrets, unresolved };
+  const hasOwnAttemptLimit = given.some(([name]) => name === 'RETRY_MAX_ATTEMPTS');
+  if (parsed.success) return { ...parsed.data, hasOwnAttemptLimit, rowSecrets, unresolved };
   const faults = faultsOf(parsed.error).map(({ path, message }) => `\n  ${path}: ${message}`);
   throw new Error(`Correct these settings (see docs/settings.md):${faults.join('')}`);
 }

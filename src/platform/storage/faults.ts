@@ -7,6 +7,14 @@ export class Conflict extends Error {
   override readonly name: string = 'Conflict';
 }
 
+/** For a `catch` that takes a Conflict for an answer, and passes anything else on. */
+export function ifConflict<Answer>(answer: Answer): (error: unknown) => Answer {
+  return (error) => {
+    if (error instanceof Conflict) return answer;
+    throw error;
+  };
+}
+
 const MOST_ATTEMPTS = 40;
 
 /** Runs a read-decide-write again, from the read, until no other writer gets in between. */
