@@ -30,6 +30,15 @@ const WORK = {
   validation: { times: 50, run: () => app.post('/api/quotes/validate', readFileSync('samples/quotes/clean.json')) },
   'event, sent': { times: 20, run: () => untilFinished(() => postEvent('Created')) },
   'event, skipped': { times: 20, run: () => untilFinished(() => postEvent('GIStatusChanged')) },
+  'event, skipped, of 100 in a request': {
+    times: 5,
+    units: 500,
+    run: () =>
+      app.post(
+        '/api/deliveries/events',
+        Array.from({ length: 100 }, () => event('GIStatusChanged', String(++serial))),
+      ),
+  },
   order: { times: 20, run: () => untilFinished(() => app.post('/api/orders', numbered(`D${++serial}`, `P${serial}`))) },
   'batch row, of 5,000': {
     times: 1,

@@ -1,5 +1,6 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { shardOf } from '../src/messages/shards.ts';
 import { startApp, temporaryFolder } from '../test/support/app.ts';
 import { startStorage } from '../test/support/storage.ts';
 
@@ -33,8 +34,13 @@ function copyRows(file, id, copies) {
     const rows = collection.data.map((row) => JSON.stringify(row)).filter((row) => row.includes(id));
     if (rows.length === 0) continue;
     for (let copy = 0; copy < copies; copy++) {
-      for (const row of rows)
-        collection.data.push({ ...JSON.parse(row.replaceAll(id, `${id}-${copy}`)), $loki: ++collection.maxId });
+      const copyId = `${id}-${copy}`;
+      const [from, to] = [id, copyId].map((each) => `"PartitionKey":"${shardOf(each)}"`);
+      for (const row of rows) {
+        const copied = row.replaceAll(id, copyId);
+        const placed = collection.name.endsWith('ledger') ? copied.replaceAll(from, to) : copied;
+        collection.data.push({ ...JSON.parse(placed), $loki: ++collection.maxId });
+      }
     }
     collection.idIndex = collection.data.map(({ $loki }) => $loki);
     for (const [property, index] of Object.entries(collection.binaryIndices)) {

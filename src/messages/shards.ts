@@ -53,8 +53,10 @@ export interface Entry {
   shown: Message | undefined;
 }
 
-const shardOf = (id: string): string =>
-  SHARDS[createHash('sha256').update(id).digest().readUInt8() % SHARDS.length] ?? '';
+export function shardOf(id: string): string {
+  return SHARDS[createHash('sha256').update(id).digest().readUInt8() % SHARDS.length] ?? '';
+}
+
 const rowOf = (id: string): string => keyOf('message', id);
 
 /** By row, as JSON, so that two states of a message can be compared. */

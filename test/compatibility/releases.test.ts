@@ -113,6 +113,18 @@ describe.each(releaseNames())('after release %s', (name) => {
     expect((await messages.settled(repeated)).error.code).toBe('DUPLICATE_PURCHASE_ORDER');
   });
 
+  test('moving the first ledger changes no message, and empties it', async () => {
+    const all = () => app.all('/api/ops/messages?limit=7');
+    const before = await all();
+    await app.runTimer('upgradeMessages');
+    let after;
+    const requests = await storage.requestsDuring(async () => {
+      after = await all();
+    });
+    expect(after).toEqual(before);
+    expect(requests.filter(({ url }) => url.includes('/messages('))).toEqual([]);
+  });
+
   test('a request that is sent again is recognised', async () => {
     const names = named(({ flow, status }) => flow !== 'replay' && status === 'done');
     const ids = await pMap(names, (each) => resend(app, release.requests[each]), FEW);

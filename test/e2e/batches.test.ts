@@ -276,8 +276,8 @@ test('verify finds a record that was accepted and not kept', async () => {
   });
 });
 
-test('refused credentials make one dead letter, and its replay sends only the failed rows', async () => {
-  await peers.fault({ peer: 'brh', skip: 31, status: 401 });
+test('missing rights make one dead letter, and its replay sends only the failed rows', async () => {
+  await peers.fault({ peer: 'brh', skip: 31, status: 403 });
   const upload = await uploads.run(`${batchFile('DENIED', 200)}\nbad`);
   expect(upload).toMatchObject({
     status: 'done_with_errors',

@@ -3,12 +3,11 @@ import { TableClient } from '@azure/data-tables';
 import { afterAll, describe, expect, test } from 'vitest';
 import { serviceBusQueues } from '../../src/platform/queues/service-bus.ts';
 import { storageQueues } from '../../src/platform/queues/storage-queues.ts';
-import { keyOf } from '../../src/platform/storage/keys.ts';
 import { FLOW_NAMES } from '../support/app.ts';
 import { deliveringApp } from '../support/delivering-app.ts';
 import { event } from '../support/messages.ts';
 import { startServiceBusPeer } from '../support/service-bus-peer.ts';
-import { noCredential } from '../support/storage.ts';
+import { ledgerRowOf, noCredential, writesToLedger } from '../support/storage.ts';
 
 const QUEUE = 'messages-delivery';
 
@@ -53,18 +52,19 @@ describe.each(['Storage Queues', 'Service Bus'])('the delivery flow on %s', asyn
 
   test('a message that the broker itself dead-letters joins the dead letters, and is replayed', async () => {
     const id = await newDelivery();
-    storage.fault = ({ method, url }) => (method === 'PUT' && url.includes('/messages(') ? 'refuse' : undefined);
+    storage.fault = (request) =>
+      writesToLedger(request) && request.body.includes('processing') ? 'refuse' : undefined;
     const messageId = await messages.post(event('Created', id));
     // While storage is away the worker gives way to recovery, and the broker dead-letters nothing.
     await expect.poll(app.output).toMatch(new RegExp(`left to recovery.*${messageId}`));
     storage.fault = undefined;
 
     // A damaged record makes the worker fail every time.
-    const table = TableClient.fromConnectionString(storage.connectionString, 'messages', {
+    const [name, partitionKey, rowKey] = ledgerRowOf(messageId);
+    const table = TableClient.fromConnectionString(storage.connectionString, name, {
       allowInsecureConnection: true,
     });
-    const setVersion = (version) =>
-      table.updateEntity({ partitionKey: keyOf(messageId), rowKey: keyOf('record'), version });
+    const setVersion = (version) => table.updateEntity({ partitionKey, rowKey, version });
     await setVersion(0);
     await send(messageId);
     await expect.poll(deadLetterCount).toBe(1);

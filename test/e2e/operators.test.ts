@@ -1,7 +1,5 @@
 import { expect, test } from 'vitest';
-import { z } from 'zod';
 import { replaySchema } from '../../src/messages/group-replay.ts';
-import { listOfStatus } from '../../src/messages/ledger.ts';
 import { deliveringApp } from '../support/delivering-app.ts';
 import { event } from '../support/messages.ts';
 import { qtsFor } from '../support/qts.ts';
@@ -183,9 +181,7 @@ test('after a Deleted event that was a mistake, a replay asks SAP and sends', as
 test('duplicates that arrive together leave nothing behind for the summary to count', async () => {
   const twice = Array.from({ length: 8 }, () => event('PackgStatusChanged', '1')).flatMap((each) => [each, each]);
   for (const id of await messages.post(twice)) await messages.settled(id);
-  const waiting = () =>
-    storage.direct.table('messagesIndex').list({ version: 1, schema: z.unknown() }, listOfStatus('queued'));
-  await expect.poll(waiting).toEqual([]);
+  expect((await ada.get('/api/ops/summary')).body.flows[0].counts.queued).toBe(0);
 });
 
 test('the summary tells the age of the oldest waiting message, and the last sweep', async () => {

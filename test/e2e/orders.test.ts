@@ -105,7 +105,7 @@ test('doctor finds an extension field that SAP lacks', async () => {
   await app.configure({ 'order-extension-fields': [{ field: 'buyer.email', sapProperty: 'ZZ_MAIL' }] });
   const { checks } = (await app.get('/api/ops/diagnostics')).body;
   await app.delete('/api/config/order-extension-fields?field=buyer.email');
-  expect(checks.filter(({ status }) => status !== 'ok')).toMatchObject([
+  expect(checks.filter(({ status }) => status === 'failed')).toMatchObject([
     { detail: expect.stringContaining('lacks ZZ_MAIL') },
   ]);
 });

@@ -170,7 +170,7 @@ test('ops.read sees what ops sees, except payloads, and changes nothing', async 
   );
   const routesOf = (role) => operations.filter(({ roles }) => roles.includes(role)).map(({ route }) => route);
   expect(routesOf('ops.read')).toEqual(
-    routesOf('ops').filter((route) => route.startsWith('get') && !route.endsWith('payload')),
+    routesOf('ops').filter((route) => /^get |relevance$/.test(route) && !route.endsWith('payload')),
   );
 });
 

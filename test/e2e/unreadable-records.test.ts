@@ -5,6 +5,7 @@ import { account, bracket, quote, quoteOf } from '../support/company.ts';
 import { event, messagesOf } from '../support/messages.ts';
 import { quoteFor } from '../support/quotes.ts';
 import { quotingApp } from '../support/quoting-app.ts';
+import { ledgerRowOf } from '../support/storage.ts';
 
 const { app, storage, quotes, newAccount } = await quotingApp();
 const tableNamed = (name) =>
@@ -41,7 +42,8 @@ test("a quote's history goes on past a damaged entry", async () => {
 test('a damaged message or sweep takes down neither its list nor the summary', async () => {
   const [good, bad] = await messagesOf(app).post([event('Created', '1'), event('Created', '2')]);
   const sweep = await quotes.sweep();
-  await damage(...recordOf('messages', bad));
+  await damageAll('ledger', (key) => key.includes(keyOf(good)) && !key.endsWith(ledgerRowOf(good)[2]));
+  await damageAll('ledger', (key) => key.includes(keyOf(bad)));
   await damage(...recordOf('sweeps', sweep.id));
   expect((await app.get('/api/ops/messages')).body).toMatchObject({
     items: [{ id: good }],

@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { Agent, createServer, request } from 'node:http';
 import { buffer } from 'node:stream/consumers';
 import { startAzurite } from '../../src/local/azurite.ts';
+import { shardOf } from '../../src/messages/shards.ts';
 import { openStorage } from '../../src/platform/storage/account.ts';
+import { keyOf } from '../../src/platform/storage/keys.ts';
 
 const RETRY_AT_ONCE = { 'retry-after-ms': '1' };
 export const noCredential = { getToken: () => Promise.reject(new Error('Tests ask for no Azure token')) };
@@ -80,3 +82,6 @@ export async function startStorage(folder) {
 
 /** For `fault`. The ledger writes in transactions, which name their table only in the body. */
 export const writesToLedger = ({ isWrite, url, body }) => isWrite && /\/ledger\b/.test(url + body);
+
+/** The table, partition and row of a message's record. */
+export const ledgerRowOf = (id) => ['ledger', shardOf(id), keyOf('message', id)];
