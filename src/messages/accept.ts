@@ -35,6 +35,10 @@ export function messageIdOf({ name }: { name: string }, identity: Arrival['ident
   return `${name}-${createHash('sha256').update(identity).digest('hex').slice(0, 32)}`;
 }
 
+export function flowOfId(id: string): string {
+  return id.slice(0, id.lastIndexOf('-'));
+}
+
 /** Once this has answered, the message is in the ledger and the sender can be told 202. */
 export async function accept<Services extends LedgerServices>(
   services: Services,

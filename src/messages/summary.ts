@@ -2,6 +2,7 @@ import pMap from 'p-map';
 import * as z from 'zod';
 import { ifUnreadable } from '../platform/storage/formats.ts';
 import { compareText, groupBy } from '../rules/index.ts';
+import { flowOfId } from './accept.ts';
 import { type LedgerServices, retainedSince } from './ledger.ts';
 import { listOfStatus } from './lists.ts';
 import { after, codeOf, FINISHED, type Message, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
@@ -42,9 +43,11 @@ export async function summarize(services: LedgerServices, flows: readonly { name
   ]);
   return pMap(flows, async ({ name: flow }) => {
     const having = (status: MessageStatus): Listed[] =>
-      lists[unfinished.indexOf(status)]?.filter((each) => each.flow === flow) ?? [];
+      lists[unfinished.indexOf(status)]?.readable.filter((each) => each.flow === flow) ?? [];
+    const damaged = (status: MessageStatus): number =>
+      lists[unfinished.indexOf(status)]?.unreadable.filter((id) => flowOfId(id) === flow).length ?? 0;
     const countOf = (status: MessageStatus): number =>
-      FINISHED.includes(status) ? finished(flow, status) : having(status).length;
+      FINISHED.includes(status) ? finished(flow, status) : having(status).length + damaged(status);
     const [oldest] = OPEN.flatMap((status) => having(status).at(-1) ?? []).sort((one, other) =>
       compareText(one.receivedAt, other.receivedAt),
     );
@@ -80,12 +83,17 @@ export async function summarize(services: LedgerServices, flows: readonly { name
 }
 
 /** Newest first. Only what the summary needs is kept, since a list can be long. */
-async function listed({ ledger }: LedgerServices, status: MessageStatus): Promise<Listed[]> {
-  const all: Listed[] = [];
-  for await (const { value } of ledger.find(listOfStatus(status))) {
-    if (value) all.push({ id: value.id, flow: value.flow, receivedAt: value.receivedAt, code: codeOf(value) ?? '' });
+async function listed(
+  { ledger }: LedgerServices,
+  status: MessageStatus,
+): Promise<{ readable: Listed[]; unreadable: string[] }> {
+  const [readable, unreadable]: [Listed[], string[]] = [[], []];
+  for await (const { value, id } of ledger.find(listOfStatus(status))) {
+    if (value)
+      readable.push({ id: value.id, flow: value.flow, receivedAt: value.receivedAt, code: codeOf(value) ?? '' });
+    else if (id) unreadable.push(id);
   }
-  return all;
+  return { readable, unreadable };
 }
 
 async function causeOf(

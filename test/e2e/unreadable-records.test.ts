@@ -40,7 +40,7 @@ test("a quote's history goes on past a damaged entry", async () => {
 });
 
 test('a damaged message or sweep takes down neither its list nor the summary', async () => {
-  const [good, bad] = await messagesOf(app).post([event('Created', '1'), event('Created', '2')]);
+  const [good, bad] = await messagesOf(app).post([event('Deleted', '1'), event('Deleted', '2')]);
   const sweep = await quotes.sweep();
   await damageAll('ledger', (key) => key.includes(keyOf(good)) && !key.endsWith(ledgerRowOf(good)[2]));
   await damageAll('ledger', (key) => key.includes(keyOf(bad)));

@@ -2,7 +2,7 @@ import { Failure } from '../../platform/peers/failure.ts';
 import type { Log } from '../../platform/telemetry/log.ts';
 import type { LedgerServices } from '../ledger.ts';
 import { listOfKey } from '../lists.ts';
-import { isUnderWay, type Message, type MessageRecord } from '../message.ts';
+import { isParked, isUnderWay, type Message, type MessageRecord } from '../message.ts';
 import { type Outage, outageSeconds } from '../transitions.ts';
 import { afterAnswer, afterFault, isPaused, type PeerState } from './state.ts';
 import { ensureWatch } from './watch.ts';
@@ -57,21 +57,20 @@ export class Gate {
     // A pass is for the peer that it waited for. One that an operator gave is for any.
     const hasPass = this.message.hasPass && (this.message.peer === peer || !this.message.waitingSince);
     if (state.state === 'down' && !hasPass && outageSeconds(settings) > 0) throw new MustWait(`${peer} is down.`);
-    // The backlog is let go in order. A probe is not, since it may follow one that is still under way.
-    if (hasPass && (state.state === 'up' || !this.message.waitingSince)) return;
+    // What an operator has asked for goes out of turn.
+    if (hasPass && !this.message.waitingSince) return;
     const hasBacklog = state.watch !== null || state.state !== 'up';
     if (hasBacklog && (await this.isBehindAnother()))
-      throw new MustWait(`an earlier message for ${this.message.key} has waited for ${peer}.`);
+      throw new MustWait(`an earlier message for ${this.message.key} has yet to reach ${peer}.`);
   }
 
-  /** While a backlog flows, a new event of a delivery must not overtake the ones in it. */
+  /** While a backlog flows, no event of a delivery may overtake one that is in it, or that has yet to get its turn. */
   private async isBehindAnother(): Promise<boolean> {
     const { key, flow, receivedAt } = this.message;
     const isAhead = (other: Message): boolean =>
       other.flow === flow &&
-      other.peer === this.peer &&
       other.receivedAt < receivedAt &&
-      other.waitingSince !== null &&
+      (other.peer === this.peer || !isParked(other)) &&
       isUnderWay(other);
     if (key)
       for await (const { value } of this.services.ledger.find(listOfKey(key), {}, isAhead)) if (value) return true;
