@@ -21,7 +21,7 @@ const STOCKS = {
 
 const browser = await launchBrowser();
 const results = {};
-for (const stored of [1000, 100_000]) {
+for (const stored of [1000, 20_000]) {
   for (const { views, prepare } of Object.values(STOCKS)) {
     const measure = async (app) => {
       const page = await browser.newPage();

@@ -34,7 +34,7 @@ async function measure(app, storage) {
 }
 
 const results = [];
-for (const stored of given.length > 0 ? given : [1000, 100_000]) {
+for (const stored of given.length > 0 ? given : [1000, 20_000]) {
   results.push({ stored, ...(await withStock({ copies: stored - DEAD - 2, prepare, measure })) });
 }
 expectSame(results, ...Object.keys(ROUTES));

@@ -7,6 +7,7 @@ import { startStorage } from '../test/support/storage.ts';
 /**
  * Measures an app on a large store. `prepare` fills a store through the app and names one record, which is then copied
  * with its pointers in Azurite's own file: through its API, whose writes slow down as a partition grows, that takes hours.
+ * That file is one string, which ends at about 30,000 messages.
  */
 export async function withStock({ env, copies, prepare, measure }) {
   const folder = temporaryFolder();

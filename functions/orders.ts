@@ -1,11 +1,13 @@
 import * as z from 'zod';
+import { messageSchema } from '../src/messages/message.ts';
+import { applyChange } from '../src/orders/changes/review.ts';
 import { acceptOrder, orderPreviewSchema, previewOrder } from '../src/orders/intake.ts';
 import { getOrder, listOrders, orderQuery, orderSchema } from '../src/orders/reading.ts';
 import { LARGEST_XML_MB } from '../src/orders/xml.ts';
 import { rawBody } from '../src/platform/http/bodies.ts';
 import { pageSchema } from '../src/platform/http/paging.ts';
 import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
-import { identifier } from '../src/rules/index.ts';
+import { identifier, optionalText } from '../src/rules/index.ts';
 import { ORDER } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
@@ -16,7 +18,7 @@ export const orderRoutes: AppRoute[] = [
     name: 'acceptOrder',
     method: 'POST',
     path: 'orders',
-    summary: 'Take a Chem eStandards OrderCreate, to become a sales order in S/4HANA',
+    summary: 'Take a Chem eStandards OrderCreate or OrderChange, to create or change a sales order in S/4HANA',
     roles: ['orders.write'],
     query: z.strictObject({ dryRun: dryRunFlag }),
     body: rawBody(['application/xml', 'text/xml', 'application/soap+xml'], LARGEST_XML_MB),
@@ -52,5 +54,19 @@ export const orderRoutes: AppRoute[] = [
     response: orderSchema,
     refusals: [404],
     handle: ({ params }, services) => getOrder(services, params.id),
+  }),
+  route({
+    name: 'applyOrderChange',
+    method: 'POST',
+    path: 'orders/{id}/apply',
+    summary: "Apply a buyer's change that waits for review to its sales order",
+    roles: ['ops'],
+    params: z.object({ id: identifier }),
+    query: z.strictObject({ comment: optionalText(1000) }),
+    response: messageSchema,
+    statuses: [202],
+    refusals: [404, 409],
+    handle: ({ params, query, caller, log }, services) =>
+      applyChange(services, { ...params, ...query, ...caller, log }),
   }),
 ];

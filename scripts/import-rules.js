@@ -35,7 +35,15 @@ const MAY_IMPORT = {
 };
 
 /** These parts are published, and run in browsers too. */
-const ONLY_PACKAGES = { rules: ['zod', 'big.js', '@noble/hashes/sha2.js', '@noble/hashes/utils.js'], client: [] };
+const COUNTRIES = [
+  'country-region-data',
+  'i18n-iso-countries/index.js',
+  ...['de', 'en', 'es', 'fr', 'it', 'nl', 'pt'].map((language) => `i18n-iso-countries/langs/${language}.json`),
+];
+const ONLY_PACKAGES = {
+  rules: ['zod', 'big.js', '@noble/hashes/sha2.js', '@noble/hashes/utils.js', ...COUNTRIES],
+  client: [],
+};
 const IMPURE = /\bDate\.now\(|\bnew Date\(\)|\bMath\.random\(|\bfetch\(|\bprocess\.|\bconsole\./;
 
 const partOf = (path) => path.replace(/^src\//, '').split('/')[0];

@@ -2,6 +2,7 @@ import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts
 import { type DeliveryApi, deliveryService } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
 import { unreadable } from '../sap/odata-v2.ts';
+import { addressNavigationIn, OTHER_NAVIGATION } from './sap-deliveries.ts';
 import type { DeliveryServices } from './services.ts';
 import { deliveryEvents, warehouses } from './tables.ts';
 import { endpointOf } from './warehouse-endpoint.ts';
@@ -31,15 +32,22 @@ async function checkService(services: DeliveryServices, api: DeliveryApi): Retur
   if (!settings.S4_URL && (await (await config.reader()).rows(deliveryEvents)).length === 0) {
     return { status: 'warning', detail: 'S4_URL is not set. Nothing needs it while delivery-events is empty.' };
   }
-  const { name, entitySet, shape } = deliveryService(api, [settings.S4_ADDRESS_NAVIGATION]);
-  const saps = (await entitySetsOf(await services.s4.metadata(name))).get(entitySet);
+  const { name, entitySet } = deliveryService(api, []);
+  const model = await entitySetsOf(await services.s4.metadata(name));
+  const navigation = addressNavigationIn(model, settings.S4_ADDRESS_NAVIGATION);
+  const saps = model.get(entitySet);
   if (!saps) throw unreadable(`the metadata of ${name} has no ${entitySet}`);
-  const lacking = differences(shape, saps);
+  const lacking = differences(deliveryService(api, [navigation]).shape, saps);
+  if (lacking.length === 0 && navigation !== settings.S4_ADDRESS_NAVIGATION)
+    return {
+      status: 'warning',
+      detail: `${OTHER_NAVIGATION} Set S4_ADDRESS_NAVIGATION=to_Address to end this warning.`,
+    };
   if (lacking.length === 0) return passed(`Signed in; ${name} has every field that is read.`);
   return lacking.some((path) => /(^|\/)to_\w+$/.test(path))
     ? {
         status: 'failed',
-        detail: `${name} lacks ${someOf(lacking)}. For to_Address2, set S4_ADDRESS_NAVIGATION=to_Address.`,
+        detail: `${name} lacks ${someOf(lacking)}. Check the service's version and S4_ADDRESS_NAVIGATION.`,
       }
     : {
         status: 'warning',

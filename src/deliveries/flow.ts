@@ -25,6 +25,7 @@ const ATTEMPTS_TO_FIND_A_DELIVERY = 8;
 
 export const deliveryFlow: Flow<DeliveryServices> = {
   name: 'delivery',
+  keepsOrder: true,
 
   async keyOf(payload, { config }) {
     const notice = await readNotice(payload, await config.reader());
@@ -115,8 +116,9 @@ async function sendPresentState(handling: Handling, notice: DeliveryNotice, rout
   if (!relevance.relevant) return skipped(relevance);
 
   const api = relevance.api ?? notice.api;
-  const delivery = found.api === api ? found : ((await read([api])) ?? notFound(notice));
-  return transmit(handling, relevance.warehouse, { ...delivery, shippingPoint });
+  const { warning, ...delivery } = found.api === api ? found : ((await read([api])) ?? notFound(notice));
+  const outcome = await transmit(handling, relevance.warehouse, { ...delivery, shippingPoint });
+  return warning ? { ...outcome, detail: `${outcome.detail} ${warning}` } : outcome;
 }
 
 function notFound({ delivery }: DeliveryNotice): never {

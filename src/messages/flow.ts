@@ -29,11 +29,17 @@ export interface Attempt {
   using<Result>(peer: string, calls: () => Promise<Result>): Promise<Result>;
 }
 
-/** A flow that fails throws a Failure. `waiting` is for a turn that has not come, and uses up no attempt. Its wait grows, unless it names the `seconds`. */
+/** A flow that fails throws a Failure. `waiting` is for a turn that has not come, and uses up no attempt. Its wait grows, unless it names the `seconds`. One that `awaitsLaterMessage` gives up its place in a peer's backlog. */
 export type Outcome =
   | { status: 'done'; detail: string }
   | { status: 'skipped'; reason: string; detail: string }
-  | { status: 'waiting'; detail: string; progress?: Record<string, string>; seconds?: number };
+  | {
+      status: 'waiting';
+      detail: string;
+      progress?: Record<string, string>;
+      seconds?: number;
+      awaitsLaterMessage?: true;
+    };
 
 export type Skipped = Extract<Outcome, { status: 'skipped' }>;
 
@@ -45,6 +51,8 @@ export interface Flow<Services> {
   jobName?: string;
   /** It may need most of an instance's memory, so a process runs one such job at a time. */
   isHeavy?: boolean;
+  /** Whether messages with one key must reach a peer in the order in which they came. */
+  keepsOrder?: boolean;
   /** The codes of the holds that an operator can override, by a replay with `force`. */
   forcible?: readonly string[];
   /** What the business would search this payload by. It must not throw for a payload that it cannot read. */

@@ -33,6 +33,8 @@ export interface Order extends Pick<Sender, 'actor' | 'log'> {
   comment: string | null;
   hasRole(role: Role): boolean;
   force?: boolean;
+  /** The hold to override, for a route that is about that one hold. */
+  overrides?: string;
   /** The group replay that it is part of, and what that asks of the message as it is now. */
   group?: { id: string; stillApplies(message: MessageRecord): boolean };
 }
@@ -123,14 +125,14 @@ async function act(
   services: ActingServices,
   action: OperatorAction['action'],
   isAllowed: (message: MessageRecord) => boolean,
-  { id, actor, comment, force, group, hasRole, log }: Order,
+  { id, actor, comment, force, overrides, group, hasRole, log }: Order,
   changesOf: (message: MessageRecord) => Promise<Partial<MessageRecord>>,
 ): Promise<Message> {
   const { ledger, clock } = services;
   const held = await ledger.existing(id);
   if (!isAllowed(held.value) || group?.stillApplies(held.value) === false) throw refusal(action, held);
   if (action !== 'discard') assertMayRun(held.value, services.flows, hasRole);
-  const overrode = force ? holdToForce(held.value, services.flows) : null;
+  const overrode = overrides ?? (force ? holdToForce(held.value, services.flows) : null);
   const changes = await changesOf(held.value);
   const corrected = 'payloads' in changes;
   const done = {
@@ -139,7 +141,7 @@ async function act(
     ...actor,
     comment,
     corrected,
-    forced: Boolean(force),
+    forced: overrode !== null,
     overrode,
     group: group?.id ?? null,
   };

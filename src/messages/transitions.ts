@@ -63,7 +63,16 @@ export function concluded(message: MessageRecord, outcome: Outcome, now: Date): 
   if (outcome.status === 'waiting') {
     const { detail, progress = message.progress } = outcome;
     const seconds = outcome.seconds ?? Math.min(1.5 ** message.waits, LONGEST_WAIT) * (0.5 + Math.random());
-    return { ...message, status: 'queued', detail, progress, waits: message.waits + 1, ...dueIn(seconds, now) };
+    const place = outcome.awaitsLaterMessage && { hasPass: false, waitingSince: null };
+    return {
+      ...message,
+      ...place,
+      status: 'queued',
+      detail,
+      progress,
+      waits: message.waits + 1,
+      ...dueIn(seconds, now),
+    };
   }
   const reason = outcome.status === 'skipped' ? outcome.reason : null;
   const ended = attempted(message, outcome.status, null, now);

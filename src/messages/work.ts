@@ -24,7 +24,7 @@ export async function workOn<Services extends LedgerServices>(
   if (!lease) return;
   const { correlationId, traceparent, progress, payloads, actions } = lease.message;
   const log = logFor(correlationId, traceparent);
-  const gate = new Gate(services, lease.message, log);
+  const gate = new Gate(services, lease.message, flow, log);
 
   let change: (message: MessageRecord) => MessageRecord;
   try {

@@ -11,6 +11,7 @@ import {
   ediSenders,
   orderExtensionFields,
   orderTexts,
+  orderTypes,
 } from './tables.ts';
 
 export const orders: Capability<OrderServices> = {
@@ -21,6 +22,7 @@ export const orders: Capability<OrderServices> = {
     customerMaterials,
     ediPaymentTerms,
     orderTexts,
+    orderTypes,
     orderExtensionFields,
   ],
   flows: [orderFlow],

@@ -1,5 +1,5 @@
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
-import { SALES_ORDER_SERVICE } from '../rules/index.ts';
+import { isEssential, SALES_ORDER_SERVICE } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
 import { unreadable } from '../sap/odata-v2.ts';
 import type { OrderServices } from './services.ts';
@@ -18,9 +18,15 @@ export function salesOrderCheck(services: OrderServices): Check {
       const extensions = (await config.rows(orderExtensionFields)).map(({ sapProperty }) => [sapProperty, 'text']);
       const lacking = differences({ ...shape, fields: { ...shape.fields, ...Object.fromEntries(extensions) } }, saps);
       if (lacking.length === 0) return passed(`Signed in; ${name} has every field that is sent.`);
+      const isOwn = (path: string): boolean => extensions.some(([property]) => property === path);
+      if (!lacking.some((path) => isOwn(path) || isEssential(path.replace(/.*\//, ''))))
+        return {
+          status: 'warning',
+          detail: `${name} lacks ${someOf(lacking)}. Orders are sent without, and have a warning.`,
+        };
       return {
         status: 'failed',
-        detail: `${name} lacks ${someOf(lacking)}, or has another type there. Correct order-extension-fields; for addresses, set keepSapAddresses in edi-senders.`,
+        detail: `${name} lacks ${someOf(lacking)}, or has another type there. Correct order-extension-fields, or check the service's version.`,
       };
     },
   };

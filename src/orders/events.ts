@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { type BusinessEvent, type EventDefinition, eventOf } from '../events/definition.ts';
 import { amountOf, factsOf, viewOf } from '../events/notice.ts';
-import { type PriceCheck, priceCheckSchema } from '../rules/index.ts';
+import { orderChangeSchema, type PriceCheck, priceCheckSchema } from '../rules/index.ts';
 import type { OrderRecord } from './order-store.ts';
 
 const MOST_LINES = 50;
@@ -12,6 +12,11 @@ const orderSchema = z.object({
   buyer: z.string().nullable().describe("The buyer's name."),
 });
 const createdSchema = orderSchema.extend({ salesOrder: z.string(), soldTo: z.string().nullable() });
+const changedSchema = orderSchema.extend({
+  salesOrder: z.string(),
+  revision: z.string().nullable(),
+  changes: z.array(orderChangeSchema).describe(`The first ${MOST_LINES}.`),
+});
 const differsSchema = orderSchema.extend({
   lines: z.array(priceCheckSchema).describe(`The first ${MOST_LINES} that differ.`),
 });
@@ -23,6 +28,21 @@ const orderCreated: EventDefinition<z.output<typeof createdSchema>> = {
   noticeOf: ({ order, purchaseOrder, buyer, salesOrder }) => ({
     title: `The purchase order ${purchaseOrder} is the sales order ${salesOrder}`,
     facts: factsOf({ Buyer: buyer }),
+    view: viewOf('message', order),
+  }),
+};
+
+const orderChanged: EventDefinition<z.output<typeof changedSchema>> = {
+  name: 'order.changed',
+  description: "A buyer's change has been applied to a sales order in SAP.",
+  data: changedSchema,
+  noticeOf: ({ order, purchaseOrder, buyer, salesOrder, revision, changes }) => ({
+    title: `The sales order ${salesOrder} for the purchase order ${purchaseOrder} has been changed`,
+    facts: factsOf({ Buyer: buyer, Revision: revision }),
+    sections: changes.map(({ line, field, before, after }) => ({
+      title: field === 'line' ? `Line ${line}, ${after ? 'added' : 'deleted'}` : `Line ${line}, ${field}`,
+      facts: factsOf({ Before: before, After: after }),
+    })),
     view: viewOf('message', order),
   }),
 };
@@ -46,25 +66,27 @@ const priceDiffers: EventDefinition<z.output<typeof differsSchema>> = {
   }),
 };
 
-export const ORDER_EVENTS: readonly EventDefinition[] = [orderCreated, priceDiffers];
+export const ORDER_EVENTS: readonly EventDefinition[] = [orderCreated, orderChanged, priceDiffers];
 
 export function eventsOfChange(before: OrderRecord, after: OrderRecord, time: string): BusinessEvent[] {
-  const { id: order, header, salesOrder, postedFor } = after;
+  const { id: order, header, salesOrder, postedFor, change } = after;
   const about = { order, purchaseOrder: header.purchaseOrderNumber, buyer: header.buyer.name };
   const differing = ({ priceChecks }: OrderRecord): PriceCheck[] =>
     priceChecks.filter(({ outcome }) => outcome === 'differs').slice(0, MOST_LINES);
   const lines = differing(after);
   const isNewDifference = lines.length > 0 && !isDeepStrictEqual(lines, differing(before));
-  return [
-    ...(isNewDifference ? [eventOf(priceDiffers, { subject: order, occasion: time, time }, { ...about, lines })] : []),
-    ...(salesOrder && !before.salesOrder
-      ? [
-          eventOf(
-            orderCreated,
-            { subject: order, occasion: salesOrder, time },
-            { ...about, salesOrder, soldTo: postedFor?.soldTo ?? null },
-          ),
-        ]
-      : []),
-  ];
+  const events = isNewDifference
+    ? [eventOf(priceDiffers, { subject: order, occasion: time, time }, { ...about, lines })]
+    : [];
+  if (!salesOrder || before.salesOrder) return events;
+  const occasion = { subject: order, occasion: salesOrder, time };
+  if (!change)
+    return [...events, eventOf(orderCreated, occasion, { ...about, salesOrder, soldTo: postedFor?.soldTo ?? null })];
+  const changed = {
+    ...about,
+    salesOrder,
+    revision: header.revisionNumber,
+    changes: change.changes.slice(0, MOST_LINES),
+  };
+  return change.changes.length > 0 ? [...events, eventOf(orderChanged, occasion, changed)] : events;
 }

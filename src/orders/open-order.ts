@@ -1,8 +1,11 @@
+import type { Outcome } from '../messages/flow.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
 import type { Held } from '../platform/storage/indexed-records.ts';
 import { eventsOfChange } from './events.ts';
 import type { OrderRecord } from './order-store.ts';
 import type { OrderServices } from './services.ts';
+
+const MOST_WARNINGS_TOLD = 20;
 
 /** An order's record, for the attempt that works on it. */
 export class OpenOrder {
@@ -18,6 +21,16 @@ export class OpenOrder {
 
   get record(): OrderRecord {
     return this.held.value;
+  }
+
+  /** Once it has its sales order. */
+  get outcome(): Outcome {
+    const { salesOrder, change, warnings } = this.record;
+    const applied = change?.changes.length
+      ? `Applied to the sales order ${salesOrder}.`
+      : `The sales order ${salesOrder} needed no change.`;
+    const deed = change ? applied : `Created as the sales order ${salesOrder}.`;
+    return { status: 'done', detail: [deed, ...warnings.slice(-MOST_WARNINGS_TOLD)].join(' ') };
   }
 
   /** Stores the changes, and raises the events that they are. */

@@ -4,7 +4,16 @@ import { retryOnConflict } from '../platform/storage/faults.ts';
 import { asItIs } from '../platform/storage/formats.ts';
 import { IndexedRecords } from '../platform/storage/indexed-records.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
-import { documentNumber, orderedVolumeSchema, orderHeaderSchema, priceCheckSchema } from '../rules/index.ts';
+import {
+  compositeKey,
+  documentNumber,
+  dunsKeyOf,
+  type OrderHeader,
+  orderChangeSchema,
+  orderedVolumeSchema,
+  orderHeaderSchema,
+  priceCheckSchema,
+} from '../rules/index.ts';
 
 const purchaseOrderSchema = z.object({ soldTo: z.string(), number: z.string() });
 export type PurchaseOrder = z.output<typeof purchaseOrderSchema>;
@@ -22,6 +31,13 @@ const recordSchema = z.object({
   priceChecks: z.array(priceCheckSchema).default([]),
   /** What it takes from each quote, once SAP has it. */
   volumes: z.array(orderedVolumeSchema).default([]),
+  /** The buyer's number for each of its lines, in the order of the items that they became. */
+  lineNumbers: z.array(z.string()).default([]),
+  /** For a document that changes a sales order: what SAP last differed in, and whether we have sent that. */
+  change: z
+    .object({ salesOrder: z.string(), changes: z.array(orderChangeSchema), isSent: z.boolean() })
+    .nullable()
+    .default(null),
 });
 
 export type OrderRecord = z.output<typeof recordSchema>;
@@ -52,7 +68,16 @@ export function orderStore(storage: StorageAccount): OrderStore {
   );
 }
 
-/** Stores the record unless its id is taken, and answers the one that stands. */
-export function firstRecord(orders: OrderStore, record: OrderRecord): Promise<OrderRecord> {
+/** Two documents with the same identity are one order, if they say the same. */
+export function identityOf({ sender, documentIdentifier }: OrderHeader): string {
+  return compositeKey(dunsKeyOf(sender), documentIdentifier);
+}
+
+/** Stores a new record unless its id is taken, and answers the one that stands. */
+export function firstRecord(
+  orders: OrderStore,
+  given: Pick<OrderRecord, 'id' | 'receivedAt' | 'digest' | 'header'>,
+): Promise<OrderRecord> {
+  const record = recordSchema.parse({ ...given, postedFor: null, salesOrder: null, warnings: [] });
   return retryOnConflict(async () => ((await orders.get(record.id)) ?? (await orders.save(undefined, record))).value);
 }

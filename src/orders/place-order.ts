@@ -2,7 +2,15 @@ import type { Attempt } from '../messages/flow.ts';
 import { isStillAwaited, PeerWrite } from '../messages/unanswered.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { someOf } from '../platform/telemetry/diagnostics.ts';
-import { documentNumber, ordersItMayRepeat, SALES_ORDER_SERVICE, type SapEntity } from '../rules/index.ts';
+import {
+  childrenOf,
+  documentNumber,
+  heldEntity,
+  ordersItMayRepeat,
+  partnersNotKept,
+  SALES_ORDER_SERVICE,
+  type SapEntity,
+} from '../rules/index.ts';
 import { unreadable } from '../sap/odata-v2.ts';
 import type { PurchaseOrder } from './order-store.ts';
 import { Postings } from './postings.ts';
@@ -27,8 +35,11 @@ async function salesOrdersFor({ s4 }: OrderServices, soldTo: string, number: str
   return [...new Set((await Promise.all(found)).flat().map(documentNumber))];
 }
 
+/** What we have posted for a purchase order, and the sales orders that SAP has for it. */
+export type Settled = [postings: Postings, inSap: string[]];
+
 /** Asks SAP what it has for a purchase order, and with that closes the open post, whoever made it. */
-async function settle(services: OrderServices, purchaseOrder: PurchaseOrder): Promise<[Postings, string[]]> {
+export async function settle(services: OrderServices, purchaseOrder: PurchaseOrder): Promise<Settled> {
   const postings = await Postings.of(services, purchaseOrder);
   const askedAt = services.clock.now();
   const { open, placed } = postings.state;
@@ -65,14 +76,16 @@ export async function placeOrder(
   services: OrderServices,
   { messageId: orderId, forced, keepAlive }: Attempt,
   { purchaseOrder, release, body }: { purchaseOrder: PurchaseOrder; release: string | null; body: SapEntity },
+  [postings, beside]: Settled,
 ): Promise<Placement> {
   const { clock, settings, s4 } = services;
-  const [postings, beside] = await settle(services, purchaseOrder);
   const own = postings.salesOrderOf(orderId);
   if (own) return { salesOrder: own, warnings: [FOUND] };
   const repeated = ordersItMayRepeat(release, beside, postings.state.placed);
-  if (repeated.length > 0 && !forced.includes('DUPLICATE_PURCHASE_ORDER'))
+  if (repeated.length > 0 && !forced.includes('DUPLICATE_PURCHASE_ORDER')) {
+    await postings.assertUnchanged();
     throw duplicate(purchaseOrder, release, repeated);
+  }
 
   const openUntil = (until: string): Promise<void> =>
     postings.open({ orderId, release, beside, number: purchaseOrder.number, until });
@@ -97,7 +110,21 @@ export async function placeOrder(
   if (typeof SalesOrder !== 'string' || !SalesOrder) throw unreadable('it names no sales order', { isPassing: true });
   const salesOrder = documentNumber(SalesOrder);
   await postings.conclude(orderId, () => postings.close(salesOrder));
-  return { salesOrder, warnings: created.messages };
+  return { salesOrder, warnings: [...created.messages, ...(await comparePartners(services, salesOrder, body))] };
+}
+
+/** The order exists by now, so failing to read it must not fail the message. */
+async function comparePartners({ s4 }: OrderServices, key: string, sent: SapEntity): Promise<string[]> {
+  const { name: service, entitySet } = SALES_ORDER_SERVICE;
+  const hasOwnPartners = childrenOf(sent, 'to_Item').some((item) => item.to_Partner);
+  if (!sent.to_Partner && !hasOwnPartners) return [];
+  const expand = ['to_Partner', ...(hasOwnPartners ? ['to_Item/to_Partner'] : [])];
+  const held = await s4
+    .read({ service, entitySet, key, expand, asWritten: true }, async () => {})
+    .catch(() => undefined);
+  return held
+    ? partnersNotKept(sent, heldEntity(held))
+    : ['The order could not be read back, so check its partners in SAP.'];
 }
 
 function withOutcomeUnknown(error: unknown): unknown {

@@ -39,6 +39,11 @@ export class Postings {
     return this.state.placed.find((each) => each.orderId === orderId)?.salesOrder;
   }
 
+  /** For a verdict that writes nothing. A Conflict if another document has been posted since the state was read. */
+  async assertUnchanged(): Promise<void> {
+    if ((await this.table.get(format, this.partition, ROW))?.etag !== this.basis?.etag) throw new Conflict();
+  }
+
   /** A Conflict if anything has changed since the state was read. */
   async open(open: NonNullable<State['open']>): Promise<void> {
     await this.write({ ...this.state, open });

@@ -3,11 +3,14 @@ import type { ConfigReader } from '../config/config.ts';
 import { units } from '../master-data/tables.ts';
 import { Problem } from '../platform/http/problem.ts';
 import {
+  type CustomerMaterial,
   dunsKeyOf,
   type MappedOrder,
   mapOrder,
   type OrderDocument,
   readOrderDocument,
+  type SiteCodes,
+  STANDARD_CODES,
   senderRowOf,
   type XmlElement,
 } from '../rules/index.ts';
@@ -46,24 +49,39 @@ export async function readOrder(bytes: Uint8Array): Promise<ReadOrder> {
   };
 }
 
+/** Its purchase order number, even if the rest of it is at fault. */
+export async function purchaseOrderIn(bytes: Uint8Array): Promise<string | null> {
+  const element = await orderElementOf(bytes).catch(() => undefined);
+  return (element && readOrderDocument(element).document.header.purchaseOrderNumber) || null;
+}
+
 function contentOf({ name, attributes, text, children }: XmlElement): unknown[] {
   const meant = Object.entries(attributes).filter(([attribute]) => !/schemaLocation$/i.test(attribute));
   return [name, meant.sort(), text.trim().normalize().replace(/\s+/g, ' '), children.map(contentOf)];
 }
 
 /** The same few reads of the configuration, however many lines there are. */
-export async function mapWith(config: ConfigReader, document: OrderDocument): Promise<MappedOrder> {
+export async function mapWith(
+  config: ConfigReader,
+  document: OrderDocument,
+  {
+    codes = STANDARD_CODES,
+    moreMaterials = [],
+  }: { codes?: SiteCodes; moreMaterials?: readonly CustomerMaterial[] } = {},
+): Promise<MappedOrder> {
   const senders = await config.rows(tables.ediSenders, dunsKeyOf(document.header.sender));
   const soldTo = senderRowOf(document.header, senders)?.soldTo ?? '';
-  const [salesAreas, partners, materials, paymentTerms, s4Units, texts, extensionFields] = await Promise.all([
-    config.rows(tables.ediSalesAreas, soldTo),
-    config.rows(tables.ediPartners, soldTo),
-    config.rows(tables.customerMaterials, soldTo),
-    config.rows(tables.ediPaymentTerms, soldTo),
-    config.rows(units, 's4'),
-    config.rows(tables.orderTexts),
-    config.rows(tables.orderExtensionFields),
-  ]);
+  const [salesAreas, partners, materials, paymentTerms, s4Units, texts, extensionFields, orderTypes] =
+    await Promise.all([
+      config.rows(tables.ediSalesAreas, soldTo),
+      config.rows(tables.ediPartners, soldTo),
+      config.rows(tables.customerMaterials, soldTo),
+      config.rows(tables.ediPaymentTerms, soldTo),
+      config.rows(units, 's4'),
+      config.rows(tables.orderTexts),
+      config.rows(tables.orderExtensionFields),
+      config.rows(tables.orderTypes),
+    ]);
   const data = { senders, salesAreas, partners, materials, paymentTerms, units: s4Units, texts, extensionFields };
-  return mapOrder(document, data);
+  return mapOrder(document, { ...data, materials: [...materials, ...moreMaterials], orderTypes, codes });
 }

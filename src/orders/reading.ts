@@ -2,10 +2,18 @@ import pMap from 'p-map';
 import * as z from 'zod';
 import { messageSchema } from '../messages/message.ts';
 import { type Page, pageQuery, takePage, unreadableRecord } from '../platform/http/paging.ts';
-import { Problem } from '../platform/http/problem.ts';
 import { ifUnreadable } from '../platform/storage/formats.ts';
-import { identifier, orderHeaderSchema, priceCheckSchema } from '../rules/index.ts';
+import {
+  identifier,
+  type OrderChange,
+  orderChangeSchema,
+  orderHeaderSchema,
+  priceCheckSchema,
+} from '../rules/index.ts';
+import { ifSapAnswers, orderNotFound, previewChange } from './changes/review.ts';
+import { mapDocument } from './mapping.ts';
 import { ALL_ORDERS, listOfPurchaseOrder, type OrderRecord } from './order-store.ts';
+import { readOrder } from './read-order.ts';
 import type { OrderServices } from './services.ts';
 
 export const orderSchema = messageSchema
@@ -15,6 +23,9 @@ export const orderSchema = messageSchema
     header: orderHeaderSchema,
     warnings: z.array(z.string()).describe("Ours, and SAP's in its own words."),
     priceChecks: z.array(priceCheckSchema).describe('One for each line, once it has been worked on.'),
+    changeOf: z.string().nullable().describe('The sales order that it revises.'),
+    changes: z.array(orderChangeSchema).describe('What it changes there. Once it is done, what it has changed.'),
+    areChangesCurrent: z.boolean().describe('Whether SAP was asked just now. If not, they are as of its last attempt.'),
   })
   .meta({ id: 'Order' });
 
@@ -24,19 +35,42 @@ export const orderQuery = pageQuery.extend({ purchaseOrder: identifier.optional(
 
 /** Undefined for one that has neither a message nor a sales order: it was never accepted, or was discarded long ago. */
 async function orderOf({ ledger }: OrderServices, record: OrderRecord): Promise<Order | undefined> {
-  const { id, receivedAt, salesOrder, header, warnings, priceChecks } = record;
+  const { id, receivedAt, salesOrder, header, warnings, priceChecks, change } = record;
   const standing = salesOrder ? ({ status: 'done', error: null } as const) : (await ledger.get(id))?.value;
   if (!standing) return undefined;
   // The message may have finished since the record was read.
   const status = standing.status === 'done' && !salesOrder ? 'processing' : standing.status;
-  return { id, status, error: standing.error, receivedAt, salesOrder, header, warnings, priceChecks };
+  return {
+    id,
+    status,
+    error: standing.error,
+    receivedAt,
+    salesOrder,
+    header,
+    warnings,
+    priceChecks,
+    changeOf: change?.salesOrder ?? null,
+    changes: change?.changes ?? [],
+    areChangesCurrent: false,
+  };
 }
 
 export async function getOrder(services: OrderServices, id: string): Promise<Order> {
   const held = await services.orders.get(id);
   const order = held && (await orderOf(services, held.value));
-  if (order) return order;
-  throw new Problem(404, 'ORDER_NOT_FOUND', `There is no order ${id}. Find one with GET /api/orders?purchaseOrder=`);
+  if (!order) throw orderNotFound(id);
+  const changes = order.changeOf && ['dead', 'discarded'].includes(order.status) && (await changesNow(services, id));
+  return changes ? { ...order, changes, areChangesCurrent: true } : order;
+}
+
+async function changesNow(services: OrderServices, id: string): Promise<OrderChange[] | undefined> {
+  const { payloads } = (await services.ledger.existing(id)).value;
+  const { bytes } = await services.ledger.payloadOf(payloads.at(-1) ?? payloads[0]);
+  // A correction may be unreadable, which the message's error then says.
+  const { document } = (await readOrder(bytes).catch(() => undefined)) ?? {};
+  if (!document) return undefined;
+  const { salesOrder, findings } = await mapDocument(services, document, ifSapAnswers(services));
+  return findings.length === 0 ? (await previewChange(services, document, salesOrder))?.changes : undefined;
 }
 
 /** Newest first. */

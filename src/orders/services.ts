@@ -1,6 +1,7 @@
 import type { Config } from '../config/config.ts';
 import type { Events } from '../events/events.ts';
 import type { LedgerServices } from '../messages/ledger.ts';
+import type { Guarded } from '../messages/operator-actions.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import type { OrderedVolume, QuotedCombination } from '../rules/index.ts';
@@ -20,6 +21,7 @@ export interface OrderServices extends LedgerServices {
   config: Config;
   events: Events;
   s4: ODataV2;
+  flows: readonly Guarded[];
   orders: OrderStore;
   quotedPrices: QuotedPrices;
 }

@@ -12,8 +12,10 @@ import {
   ediSenderSchema,
   type OrderExtensionField,
   type OrderText,
+  type OrderType,
   orderExtensionFieldSchema,
   orderTextSchema,
+  orderTypeSchema,
 } from '../rules/index.ts';
 
 export const ediSenders: ConfigTable<EdiSender> = defineTable({
@@ -74,4 +76,11 @@ export const orderExtensionFields: ConfigTable<OrderExtensionField> = defineTabl
   description: "Fields of an order's header that also go to this site's own Z or YY1 fields in SAP.",
   key: ['field'],
   row: orderExtensionFieldSchema,
+});
+
+export const orderTypes: ConfigTable<OrderType> = defineTable({
+  name: 'order-types',
+  description: "What to do with a purchase order type, and SAP's order type for it; * stands for all other sold-tos.",
+  key: ['soldTo', 'code'],
+  row: orderTypeSchema,
 });

@@ -6,7 +6,8 @@ export const LARGEST_XML_MB: number = 10;
 const MOST_LEVELS = 50;
 /** Ten megabytes of real order lines have about 300,000. */
 const MOST_NODES = 500_000;
-const ROOT = 'OrderCreate';
+const ROOTS = ['OrderCreate', 'OrderChange'];
+const EITHER = ROOTS.join(' or ');
 /** Comments, instructions and the DOCTYPE. After an apostrophe in an instruction, fast-xml-parser skips elements. */
 const ASIDES = /(<!\[CDATA\[.*?\]\]>)|<!--.*?-->|<\?.*?\?>|<!DOCTYPE[^"'>]*(?:(?:"[^"]*"|'[^']*')[^"'>]*)*>/gs;
 const PREDEFINED: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
@@ -14,22 +15,21 @@ const PREDEFINED: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '
 /** A node as fast-xml-parser gives it when it keeps the order: its name, and `:@` for its attributes. */
 type ParsedNode = Record<string, unknown>;
 
-/** The OrderCreate element of a document, bare or in a wrapper that holds it as elements or as text. */
+/** The OrderCreate or OrderChange element of a document, bare or in a wrapper that holds it as elements or as text. */
 export async function orderElementOf(bytes: Uint8Array): Promise<XmlElement> {
   const root = await parse(decodeXml(bytes));
   const [holder, another] = holdersIn(root);
   if (!holder)
-    throw unreadableXml(`The document is a ${root.name} with no ${ROOT} in it. Send an ${ROOT}.`, `/${root.name}`);
-  if (another)
-    throw unreadableXml(`The document holds several ${ROOT} elements. Send each on its own.`, `/${root.name}`);
-  const order = holder.name === ROOT ? holder : await parse(holder.text);
-  if (order.name !== ROOT)
-    throw unreadableXml(`${holder.name} holds a ${order.name}. Send an ${ROOT}.`, `/${root.name}`);
+    throw unreadableXml(`The document is a ${root.name} with no ${EITHER} in it. Send one of those.`, `/${root.name}`);
+  if (another) throw unreadableXml(`The document holds several orders. Send each on its own.`, `/${root.name}`);
+  const order = ROOTS.includes(holder.name) ? holder : await parse(holder.text);
+  if (!ROOTS.includes(order.name))
+    throw unreadableXml(`${holder.name} holds a ${order.name}. Send an ${EITHER}.`, `/${root.name}`);
   return order;
 }
 
 function holdersIn(element: XmlElement): XmlElement[] {
-  const holdsOne = element.name === ROOT || /<([\w.-]+:)?OrderCreate[\s>]/.test(element.text);
+  const holdsOne = ROOTS.includes(element.name) || /<([\w.-]+:)?Order(Create|Change)[\s>]/.test(element.text);
   return holdsOne ? [element] : element.children.flatMap(holdersIn);
 }
 

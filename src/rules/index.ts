@@ -8,17 +8,28 @@ export * from './deliveries/relevance.ts';
 export * from './deliveries/routing-data.ts';
 export * from './deliveries/services.ts';
 export { compareText, compositeKey, groupBy, lazyByName } from './grouping.ts';
+export * from './orders/change-plan.ts';
 export * from './orders/document.ts';
 export * from './orders/duplicates.ts';
 export type { ElementFault, XmlElement } from './orders/elements.ts';
 export { type OrderFinding, orderFindingSchema } from './orders/findings.ts';
+export * from './orders/fitting.ts';
 export { type OrderHeader, type OrderParty, orderHeaderSchema } from './orders/header.ts';
+export { heldEntity, partnersNotKept, quantityOf, requestedDayOf, textOf } from './orders/held-order.ts';
 export * from './orders/look-up-data.ts';
 export { senderRowOf } from './orders/look-ups.ts';
 export { dunsKeyOf } from './orders/parties.ts';
 export * from './orders/price-checks.ts';
+export * from './orders/revisions.ts';
 export * from './orders/sales-order.ts';
-export { SALES_ORDER_SERVICE, type SapEntity, sapDate, type WritableShape } from './orders/service.ts';
+export {
+  CUSTOMER_MATERIAL_SERVICE,
+  SALES_ORDER_SERVICE,
+  type SapEntity,
+  SCHEDULE_LINE_SET,
+  sapDate,
+  type WritableShape,
+} from './orders/service.ts';
 export { analyseFamily, type FamilyAnalysis } from './price-guidance/family.ts';
 export { type Catalogue, catalogueOf, type MasterData } from './quotes/catalogue.ts';
 export {

@@ -139,7 +139,7 @@ async function noteSent(
   await agreedPrices.noteSap(quote, (sap) => ({
     // A later message for the quote may be waiting for its turn.
     sap: { ...held, message: sap?.message ?? messageId, isSent: sap?.message === messageId || (sap?.isSent ?? true) },
-    events: sap?.digest === held.digest || (held.records.length === 0 && !sap?.records.length) ? [] : [event],
+    events: sap?.digest === held.digest ? [] : [event],
   }));
 }
 

@@ -23,7 +23,9 @@ const schemasSchema = list({
     NavigationProperty: list({ Name: z.string(), Relationship: localName, ToRole: z.string() }),
   }),
   Association: list({ Name: z.string(), End: list({ Role: z.string(), Type: localName, Multiplicity: z.string() }) }),
-  EntityContainer: list({ EntitySet: list({ Name: z.string(), EntityType: localName }) }),
+  EntityContainer: list({
+    EntitySet: list({ Name: z.string(), EntityType: localName, updatable: z.string().optional() }),
+  }),
 });
 
 const v4SchemasSchema = list({
@@ -76,8 +78,10 @@ export async function v4ModelOf(edmx: string): Promise<V4Model | undefined> {
     : undefined;
 }
 
+export type EntitySets = Map<string, EntityShape<string> & { isReadOnly: boolean }>;
+
 /** The entity sets of an OData V2 `$metadata` document; none if it is no such document. */
-export async function entitySetsOf(edmx: string): Promise<Map<string, EntityShape<string>>> {
+export async function entitySetsOf(edmx: string): Promise<EntitySets> {
   const schemas = schemasSchema.safeParse(await schemasIn(edmx)).data ?? [];
   const kinds = new Map(Object.entries(EDM_TYPES).map(([kind, edm]) => [edm, kind]));
   const entityTypes = schemas.flatMap((schema) => schema.EntityType);
@@ -97,9 +101,9 @@ export async function entitySetsOf(edmx: string): Promise<Map<string, EntityShap
   }
   const sets = schemas.flatMap((schema) => schema.EntityContainer).flatMap((container) => container.EntitySet);
   return new Map(
-    sets.flatMap(({ Name, EntityType }) => {
+    sets.flatMap(({ Name, EntityType, updatable }) => {
       const shape = shapes.get(EntityType);
-      return shape ? [[Name, shape] as const] : [];
+      return shape ? [[Name, { ...shape, isReadOnly: updatable === 'false' }] as const] : [];
     }),
   );
 }

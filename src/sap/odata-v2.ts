@@ -1,11 +1,15 @@
+import { randomUUID } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
 import { jsonOrUndefined } from '../platform/http/json.ts';
 import { failureOf, type Peer, type PeerAnswer, type PeerRequest } from '../platform/peers/call.ts';
 import { type Credentials, callSignedIn } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
+import { joinChangeSet, splitChangeSet } from '../platform/peers/multipart.ts';
 import { lazyByName } from '../rules/grouping.ts';
 import { type CsrfSession, CsrfSessions, isCsrfRefusal } from './csrf.ts';
 import { errorWordsOf, messagesOf } from './gateway-words.ts';
+import { type EntitySets, entitySetsOf } from './metadata.ts';
 
 export interface Gateway {
   url: string;
@@ -22,6 +26,15 @@ export interface EntityAddress {
   key: string;
   /** Navigation paths, as in `to_Item/to_Text`. */
   expand: readonly string[];
+  /** Names units and partner functions as we write them. */
+  asWritten?: boolean;
+}
+
+export interface EntityWrite {
+  method: 'POST' | 'PATCH';
+  path: string;
+  etag: string | undefined;
+  body: object;
 }
 
 interface EntitySet {
@@ -33,6 +46,7 @@ interface EntitySet {
 export type Entity = Record<string, unknown>;
 
 const MOST_PAGES = 1000;
+const MODEL_KEPT_MS = 3_600_000;
 /** The codes that we write are SAP's English ones, whatever language is set for reading. */
 const WRITING_LANGUAGE = 'EN';
 const JSON_HEADERS = { accept: 'application/json', 'content-type': 'application/json' };
@@ -46,19 +60,23 @@ export class ODataV2 {
     (service) => new CsrfSessions(() => this.fetchToken(service)),
   );
 
+  private readonly models = new LRUCache<string, Promise<EntitySets>>({ max: 20, ttl: MODEL_KEPT_MS });
+
   constructor(private readonly gateway: Gateway) {
     this.peer = { code: 'SAP', name: 'SAP', timeoutSeconds: gateway.timeoutSeconds };
   }
 
   /** Undefined if SAP has no such entity. One request, unless SAP pages. `onPage` runs before each further one. */
   async read(
-    { service, entitySet, key, expand }: EntityAddress,
+    { service, entitySet, key, expand, asWritten }: EntityAddress,
     onPage: () => Promise<void>,
   ): Promise<Entity | undefined> {
     const root = this.rootOf(service);
+    const how = asWritten ? { language: WRITING_LANGUAGE } : {};
     const answer = await this.get(
       new URL(`${root}${entitySet}('${encodeURIComponent(key.replaceAll("'", "''"))}')`),
       expand,
+      how,
     );
     if (answer.status === 404) return undefined;
     const entity = understood(entitySchema, dataOf(answer));
@@ -66,7 +84,7 @@ export class ODataV2 {
     await completeExpansions(entity, expand, async (link, nested) => {
       if (++pages > MOST_PAGES) throw unreadable(`it has more than ${MOST_PAGES} pages`);
       await onPage();
-      return dataOf(await this.get(behindOurHost(link, root), nested));
+      return dataOf(await this.get(behindOurHost(link, root), nested, how));
     });
     return entity;
   }
@@ -124,12 +142,45 @@ export class ODataV2 {
   }
 
   /** Changes the entity at a path such as `A_Set('1')`, unless it has changed since it was read. That is a passing fault. */
-  async change(service: string, path: string, etag: string, changes: object): Promise<void> {
-    await this.write(service, path, {
-      method: 'PATCH',
-      headers: { ...JSON_HEADERS, 'if-match': etag },
-      body: JSON.stringify(changes),
-    });
+  async change(service: string, path: string, etag: string, body: object): Promise<void> {
+    await this.changeTogether(service, [{ method: 'PATCH', path, etag, body }]);
+  }
+
+  /** Likewise for several writes, of which SAP carries out all or none. */
+  async changeTogether(
+    service: string,
+    writes: readonly EntityWrite[],
+    beforeSending?: () => Promise<void>,
+  ): Promise<void> {
+    const requests = writes.map(({ method, path, etag, body }) => ({
+      ...{ method, path, line: `${method} ${path} HTTP/1.1`, body: JSON.stringify(body) },
+      headers: { ...JSON_HEADERS, ...(etag && { 'if-match': etag }) },
+    }));
+    const [first, second] = requests;
+    if (!first) return;
+    if (!second)
+      return void (await this.write(
+        service,
+        first.path,
+        { method: first.method, headers: first.headers, body: first.body },
+        beforeSending,
+      ));
+
+    const boundary = `batch_${randomUUID()}`;
+    const headers = { accept: 'multipart/mixed', 'content-type': `multipart/mixed; boundary=${boundary}` };
+    const answer = await this.write(
+      service,
+      '$batch',
+      { method: 'POST', headers, body: joinChangeSet(requests, boundary) },
+      beforeSending,
+    );
+    const parts = splitChangeSet(answer.text, answer.headers.get('content-type') ?? '');
+    for (const { line, body: text } of parts) {
+      const status = Number(line.split(' ')[1]);
+      if (status === 412) throw changedMeanwhile();
+      if (status >= 300) throw this.failure({ ok: false, status, headers: answer.headers, text });
+    }
+    if (parts.length !== writes.length) throw unreadable('it does not answer each change', { isPassing: true });
   }
 
   private async write(
@@ -157,9 +208,27 @@ export class ODataV2 {
   }
 
   async metadata(service: string): Promise<string> {
-    const answer = await this.get(new URL(`${this.rootOf(service)}$metadata`), [], 'application/xml');
+    const answer = await this.get(new URL(`${this.rootOf(service)}$metadata`), [], { accept: 'application/xml' });
     if (!answer.ok) throw unreadable(`it has no service ${service}`);
     return answer.text;
+  }
+
+  /** The service's entity sets, as of the last hour. None if SAP does not let us read its metadata. */
+  model(service: string): Promise<EntitySets> {
+    const model =
+      this.models.get(service) ??
+      this.metadata(service).then(entitySetsOf, (error: unknown) => {
+        if (error instanceof Failure && !error.isPeersFault) return new Map();
+        this.models.delete(service);
+        throw error;
+      });
+    if (!this.models.has(service)) this.models.set(service, model);
+    return model;
+  }
+
+  /** Likewise, if it is at hand without asking SAP. */
+  knownModel(service: string): Promise<EntitySets> | undefined {
+    return this.models.get(service);
   }
 
   private rootOf(service: string): string {
@@ -167,8 +236,12 @@ export class ODataV2 {
   }
 
   /** Throws for any status but 2xx and the 404 of an absent entity. */
-  private async get(url: URL, expand: readonly string[], accept = 'application/json'): Promise<PeerAnswer> {
-    const { language, credentials } = this.gateway;
+  private async get(
+    url: URL,
+    expand: readonly string[],
+    { accept = 'application/json', language = this.gateway.language } = {},
+  ): Promise<PeerAnswer> {
+    const { credentials } = this.gateway;
     const answer = await callSignedIn(this.peer, credentials, this.addressOf(url, expand, language), {
       headers: { accept },
     });
@@ -198,6 +271,8 @@ export class ODataV2 {
   }
 
   private failure(answer: PeerAnswer, secrets?: readonly string[]): Failure {
+    // The service may have changed, and a replay must then see it as it is.
+    if (answer.status === 400 || answer.status === 404) this.models.clear();
     return failureOf(this.peer, { ...answer, text: errorWordsOf(answer.text) }, secrets);
   }
 }

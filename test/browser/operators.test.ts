@@ -3,7 +3,7 @@ import { afterAll, expect, test } from 'vitest';
 import { startApp } from '../support/app.ts';
 import { consoleOf } from '../support/browser.ts';
 import { event, messagesOf } from '../support/messages.ts';
-import { edited, numbered, SAMPLE, UNKNOWN_ROWS } from '../support/orders.ts';
+import { edited, numbered, revised, SAMPLE, UNKNOWN_ROWS } from '../support/orders.ts';
 
 const app = await startApp({ env: { RETRY_MAX_ATTEMPTS: '1' } });
 afterAll(() => app.stop());
@@ -230,4 +230,26 @@ test('what a role may not do is not offered, and signing out ends it', async () 
   await operator.press('Sign out');
   await operator.see('between your CRM');
   await operator.inspect('welcome');
+});
+
+test("a buyer's change shows its difference, and one button applies it", async () => {
+  await order(revised('OrderCreate', 'REVISED', 1, [[1, 100]]));
+  const ui = await open(
+    `message/${
+      (
+        await order(
+          revised('OrderChange', 'REVISED', 2, [
+            [1, 150],
+            [2, 20],
+          ]),
+        )
+      ).id
+    }`,
+  );
+  await ui.page.getByRole('row', { name: '1 Quantity 100 150' }).waitFor();
+  await ui.inspect('order-change');
+  await ui.page.getByRole('button', { name: 'Apply the change' }).click();
+  await ui.see('Applied to the sales order');
+  const { items } = (await app.send('GET', '/local/sandbox/s4/sales-orders')).body;
+  expect(items.at(-1).to_Item.map(({ RequestedQuantity }) => RequestedQuantity)).toEqual(['150', '20']);
 });

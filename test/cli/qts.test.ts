@@ -178,7 +178,8 @@ describe('doctor', () => {
     const path = '/local/sandbox/s4/sap/opu/odata/sap/API_OUTBOUND_DELIVERY_SRV;v=0002/$metadata';
     const { text } = await app.send('GET', path, undefined, { authorization });
     for (const [name, verdict] of [
-      ['to_Address2', /^failed: .*lacks to_DeliveryDocumentPartner\/to_Address2.*S4_ADDRESS_NAVIGATION/],
+      ['to_Address2', /^warning: .*no to_Address2.*S4_ADDRESS_NAVIGATION/],
+      ['to_DeliveryDocumentText', /^failed: .*lacks to_DeliveryDocumentText/],
       ['StorageBin', /^warning: .*lacks to_DeliveryDocumentItem\/StorageBin/],
     ]) {
       await fault({ peer: 's4', status: 200, body: text.replace(`Name="${name}"`, 'Name="Other"'), times: 4 });

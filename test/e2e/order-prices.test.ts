@@ -104,3 +104,17 @@ test('a difference warns or holds, each hold is forced on its own, and only what
   expect((await force(held.id)).status).toBe('done');
   expect(await ordered()).toEqual(['2000', '0', '0']);
 });
+
+test('a change is held for its price like a new order, and then moves the ordered volume by its difference', async () => {
+  const ordered = async () => Number((await app.get('/api/quotes/summer')).body.evaluation.lines[0].orderedVolume);
+  const outcomeOf = async (xml) => messages.settled((await app.post('/api/orders', xml)).body.id);
+  const document = (id, ...edits) =>
+    edited(PRICED, [/GFL-\d+-\d+/, id], [/00450012\d\d/, 'REVISED'], day('2027-06-10'), ...edits);
+  await sender({ applyChanges: true, onPriceDifference: 'hold' });
+  const before = await ordered();
+  await outcomeOf(document('FIRST', price('12000')));
+  const { id, error } = await outcomeOf(document('SECOND', quantity(400), [/(?<=<BuyerSequenceNumber>)\d+/, '9']));
+  expect([error.code, await ordered()]).toEqual(['PRICE_DIFFERS', before + 1000]);
+  await app.post(`/api/ops/messages/${id}/replay?force=true`);
+  expect([(await messages.settled(id)).status, await ordered()]).toEqual(['done', before + 400]);
+});

@@ -1,25 +1,15 @@
 import { describe, expect, test } from 'vitest';
-import { onlyFlows } from '../support/app.ts';
-import { deliveringApp } from '../support/delivering-app.ts';
+import { orderingApp } from '../support/ordering-app.ts';
 import { edited, numbered, SAMPLE, UNKNOWN_ROWS, withRelease } from '../support/orders.ts';
 import { qtsFor } from '../support/qts.ts';
 
-const { app, peers, storage, messages, newNumber } = await deliveringApp({
-  ...onlyFlows('order'),
+const { app, peers, messages, newNumber, post, send, outcomeOf, inSap, replay } = await orderingApp({
   PEER_TIMEOUT_SECONDS: '4',
   ORDER_SETTLE_SECONDS: '600',
+  ORDER_CARRIER_FUNCTION: 'U3',
 });
 const qts = qtsFor(app.url);
-const post = (xml, query = '') => app.post(`/api/orders${query}`, xml, { 'content-type': 'application/xml' });
-const send = async (xml) => (await post(xml)).body.id;
-const outcomeOf = async (xml) => messages.settled(await send(xml));
 const documentFor = (purchaseOrder, xml) => numbered(`D-${newNumber()}`, purchaseOrder, xml);
-const inSap = async (number) =>
-  (await peers.call('GET', '/s4/sales-orders')).filter((order) => order.PurchaseOrderByCustomer === number);
-const replay = async (id, query = '', body = undefined) => {
-  expect((await app.post(`/api/ops/messages/${id}/replay${query}`, body)).status).toBe(202);
-  return messages.settled(id);
-};
 const csrfFetches = async () => (await peers.requests('s4')).filter(({ path }) => path.includes('_SRV/?')).length;
 
 test('fifty orders at once share one CSRF fetch, and an expired token is renewed once', async () => {
@@ -70,18 +60,78 @@ test('one dead letter lists all three rows to add; with them, a replay creates t
   expect(await inSap('0045001208')).toHaveLength(1);
 });
 
-test('what is not an order is refused with its path, and leaves nothing', async () => {
-  const written = await storage.requestsDuring(async () => {
-    expect((await post(SAMPLE.slice(0, 500))).body).toMatchObject({
-      status: 400,
-      errors: [{ path: expect.stringMatching(/^\/OrderCreate\/Header/) }],
+describe('no order is invisible', () => {
+  test('what is refused is kept once as a dead letter, and goes through when it is corrected', async () => {
+    const number = newNumber();
+    const whole = documentFor(number);
+    const [first, again] = [(await post(whole.slice(0, 500))).body, (await post(whole.slice(0, 500))).body];
+    expect(first).toMatchObject({ status: 400, errors: [{ path: expect.stringMatching(/^\/OrderCreate\/Header/) }] });
+    expect(await app.all('/api/ops/messages?code=INVALID_XML')).toMatchObject([
+      { id: again.deadLetter, status: 'dead' },
+    ]);
+    expect((await replay(first.deadLetter)).error.code).toBe('INVALID_XML');
+    expect((await replay(first.deadLetter, '', whole)).status).toBe('done');
+    expect(await app.all(`/api/orders?purchaseOrder=${number}`)).toMatchObject([
+      { salesOrder: (await inSap(number))[0].SalesOrder },
+    ]);
+    expect((await outcomeOf(whole)).error.code).toBe('DUPLICATE_PURCHASE_ORDER');
+  });
+
+  test('so is an incomplete one, and a reused identifier; a dry run and an oversized body are not', async () => {
+    const [number, other] = [newNumber(), newNumber()];
+    const faulty = edited(documentFor(number), ['22000.000', 'many']);
+    expect((await post(faulty, '?dryRun=true')).body).not.toHaveProperty('deadLetter');
+    expect(await messages.get((await post(faulty)).body.deadLetter)).toMatchObject({
+      key: number,
+      error: { code: 'INVALID_ORDER' },
     });
     expect((await post(SAMPLE.padEnd(10 * 2 ** 20 + 1))).status).toBe(413);
+
+    await send(numbered('REUSED', number));
+    const { deadLetter } = (await post(numbered('REUSED', other))).body;
+    expect((await replay(deadLetter)).error.code).toBe('DOCUMENT_IDENTIFIER_REUSED');
+    expect((await replay(deadLetter, '', documentFor(other))).status).toBe('done');
+    expect((await app.get('/api/orders/none')).body.code).toBe('ORDER_NOT_FOUND');
   });
-  expect(
-    written.filter(({ isWrite, service, url }) => isWrite && (service === 'Blob' || url.includes('/orders'))),
-  ).toEqual([]);
-  expect((await app.get('/api/orders/none')).body.code).toBe('ORDER_NOT_FOUND');
+
+  test('a discarded order that is sent again runs again', async () => {
+    const xml = documentFor(newNumber());
+    await peers.fault({ peer: 's4', method: 'POST', times: 1, status: 400 });
+    const { id } = await outcomeOf(xml);
+    await app.post(`/api/ops/messages/${id}/discard`, { comment: 'By mistake' });
+    expect(await outcomeOf(xml)).toMatchObject({ id, status: 'done' });
+  });
+});
+
+test('a copy makes no order, unless order-types or an operator says so', async () => {
+  const typed = (code, number = newNumber()) => edited(documentFor(number), ['>NE<', `>${code}<`]);
+  const { id, error } = await outcomeOf(typed('IN', 'COPY'));
+  expect(error).toMatchObject({
+    code: 'ORDER_TYPE_NOT_HANDLED',
+    missingRows: [{ table: 'order-types', key: { code: 'IN' } }],
+  });
+  await app.configure({ 'order-types': [{ soldTo: '*', code: 'in', action: 'ignore' }] });
+  expect([(await replay(id)).reason, await inSap('COPY')]).toEqual(['ORDER_TYPE_IGNORED', []]);
+  expect((await replay((await outcomeOf(typed('BE'))).id, '?force=true')).status).toBe('done');
+  await outcomeOf(typed('SP', 'SAMPLES'));
+  expect(await inSap('SAMPLES')).toMatchObject([
+    { SalesOrderType: 'CBFD', to_Partner: [{}, {}, { PartnerFunction: 'U3' }] },
+  ]);
+});
+
+test('a material that the table lacks is asked of SAP, if that service is active', async () => {
+  const record = {
+    SalesOrganization: '1010',
+    DistributionChannel: '10',
+    Customer: '10001',
+    MaterialByCustomer: 'K-7',
+    Material: 'P4',
+  };
+  await peers.call('POST', '/s4/customer-materials', record);
+  await peers.fault({ peer: 's4', path: 'CUSTOMER_MATERIAL', times: 1, status: 403 });
+  const { id, error } = await outcomeOf(edited(documentFor('BY-SAP'), ['000731', 'K-7']));
+  expect([error.code, (await replay(id)).status]).toEqual(['MAPPING_MISSING', 'done']);
+  expect((await inSap('BY-SAP'))[0].to_Item[0].Material).toBe('P4');
 });
 
 test("SAP's errors and warnings reach the operator in its own words, and a correction goes through", async () => {

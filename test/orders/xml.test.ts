@@ -101,7 +101,7 @@ describe('refusals', () => {
     ['a second root', `${SAMPLE}<b/>`, /not well-formed/],
     ['text after the root', `${SAMPLE}junk`, /not well-formed/],
     ['JSON', '{"order": 1}', /not well-formed/],
-    ['another message', '<OrderChange/>', /OrderChange with no OrderCreate/],
+    ['another message', '<ShipNotice/>', /ShipNotice with no OrderCreate/],
     ['two orders in one wrapper', soap(bare + bare), /several/],
     ['a name that JavaScript reserves', soap(`<__proto__/>${bare}`), /cannot be read/],
     ['Latin-1 that declares UTF-8', Buffer.from(SAMPLE, 'latin1'), /cannot be read as UTF-8/],
@@ -125,7 +125,7 @@ describe('refusals', () => {
   test('every missing, doubled or malformed element at once, by its path', async () => {
     const xml = edited(
       SAMPLE,
-      [/<CurrencyCode>.*\n/, ''],
+      [/<CurrencyCode>.*\n/, '$&$&'],
       ['0045001207', 'null'],
       ['22000.000', '22,000'],
       ['<MeasurementValue>6', '<MeasurementValue>7</MeasurementValue><MeasurementValue>6'],
@@ -139,7 +139,7 @@ describe('refusals', () => {
       'INVALID_ORDER',
       'OrderCreateProperties/PurchaseOrderNumber/DocumentIdentifier',
       'OrderCreatePartners/OtherPartner/PartnerInformation/PartnerIdentifier/@Agency',
-      'OrderCreateProperties/CurrencyCode',
+      'OrderCreateProperties/CurrencyCode[2]',
       line(1, 'ProductQuantity/Measurement/MeasurementValue'),
       line(2, 'ProductQuantity/Measurement/MeasurementValue[2]'),
       line(2, 'ScheduleDateTimeInformation/DateTimeInformation/DateTime'),

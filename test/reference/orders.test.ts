@@ -1,9 +1,18 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { XMLParser } from 'fast-xml-parser';
 import { describe, expect, test } from 'vitest';
 import { validateXML } from 'xmllint-wasm';
-import { EDM_TYPES, SALES_ORDER_SERVICE } from '../../src/rules/index.ts';
+import { salesOrderShape } from '../../src/local/sandbox/sales-order-model.ts';
+import {
+  CUSTOMER_MATERIAL_SERVICE,
+  EDM_TYPES,
+  fitted,
+  SALES_ORDER_SERVICE,
+  SCHEDULE_LINE_SET,
+} from '../../src/rules/index.ts';
+import { differences, entitySetsOf } from '../../src/sap/metadata.ts';
 import { edited, mapped, SAMPLE, withRelease } from '../support/orders.ts';
 
 const read = (path) => readFileSync(join(process.env.REFERENCE_DIR, path), 'utf8');
@@ -71,7 +80,7 @@ describe("against SAP's metadata", () => {
 describe('against the Chem eStandards schema', () => {
   const errorsOf = async (xml) => (await validateXML({ xml, schema: read('cidx/OrderCreate-7.1-subset.xsd') })).errors;
 
-  test.each(readdirSync('samples/orders'))('%s is valid', async (file) =>
+  test.each(readdirSync('samples/orders').filter((file) => file !== 'change.xml'))('%s is valid', async (file) =>
     expect(await errorsOf(readFileSync(join('samples/orders', file), 'utf8'))).toEqual([]),
   );
   test('so is one with a release number, and one with a wrong agency is not', async () => {
@@ -97,5 +106,55 @@ describe('against the Chem eStandards schema', () => {
       'customer-materials',
     ]);
     expect([kept.releaseNumber, kept.shipWithPurchaseOrders.length, kept.billTo.role]).toEqual(['3', 1, 'BillToParty']);
+  });
+});
+
+describe.each([
+  ['current', 'sap/API_SALES_ORDER_SRV.edmx', [], false],
+  ['2020', 'sap/2020/API_SALES_ORDER_SRV.edmx', [/to_Address/, /UnderlyingPurchaseOrderItem/], true],
+])('the %s release of SAP', (release, file, lacking, areDatesReadOnly) => {
+  test('gets only what it has, and the sandbox is that release', async () => {
+    const sets = await entitySetsOf(read(file));
+    const saps = sets.get(SALES_ORDER_SERVICE.entitySet);
+    const { salesOrder } = await mapped(SAMPLE, { 'order-extension-fields': [] });
+    expect(fitted(salesOrder, saps).warnings).toEqual(lacking.map((name) => expect.stringMatching(name)));
+    expect(differences(salesOrderShape(release, true), saps)).toEqual(['YY1_ContractNumber_SDH']);
+    expect(sets.get(SCHEDULE_LINE_SET).isReadOnly).toBe(areDatesReadOnly);
+  });
+});
+
+test("SAP's customer materials have the fields that we ask by", async () => {
+  const { name, entitySet, shape } = CUSTOMER_MATERIAL_SERVICE;
+  expect(differences(shape, (await entitySetsOf(read(`sap/${name}.edmx`))).get(entitySet))).toEqual([]);
+});
+
+describe('against the whole of Chem eStandards 5.3', () => {
+  const xsd = read('cidx/5.3/OAGi_Chem_eStandards_5.3.xsd');
+
+  test('the sample change is valid, and one that was written apart from this project is read', async () => {
+    expect((await validateXML({ xml: readFileSync('samples/orders/change.xml', 'utf8'), schema: xsd })).errors).toEqual(
+      [],
+    );
+    const { items } = await mapped(read('cidx/5.3/invented/order-change.xml'));
+    expect(items.map((item) => item.UnderlyingPurchaseOrderItem)).toEqual(['10', '30']);
+  });
+
+  test.each([
+    ['OrderCreateProperties', '</BuyerSequenceNumber>', ['MarketPlaceInformation']],
+    ['OrderCreateProductLineItem', '</ProductQuantity>', []],
+  ])('each element of %s is read, gets a warning, or is harmless', async (type, place, harmless) => {
+    const [definition] = new RegExp(`complexType name="${type}Type".*?</\\w+:complexType>`, 's').exec(xsd);
+    const others = [...definition.matchAll(/ref="(\w+)"/g)]
+      .map(([, name]) => name)
+      .filter((name) => !SAMPLE.includes(`<${name}`));
+    const plain = await mapped(SAMPLE);
+    const silent = [];
+    for (const name of others) {
+      const { salesOrder, warnings, header } = await mapped(edited(SAMPLE, [place, `$&<${name}>1</${name}>`])).catch(
+        () => ({}),
+      );
+      if (isDeepStrictEqual([salesOrder, warnings, header], [plain.salesOrder, [], plain.header])) silent.push(name);
+    }
+    expect([others.length > 5, silent]).toEqual([true, harmless]);
   });
 });

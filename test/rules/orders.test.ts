@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { orderExtensionFieldSchema, ordersItMayRepeat } from '../../src/rules/index.ts';
+import { orderExtensionFieldSchema, ordersItMayRepeat, partnersNotKept } from '../../src/rules/index.ts';
 import { edited, mapped, SAMPLE, UNKNOWN_ROWS, withRelease } from '../support/orders.ts';
 
 const changed = (...edits) => mapped(edited(SAMPLE, ...edits));
@@ -219,6 +219,8 @@ test.each([
   ['another release', '2', ['1'], [['1', '1']], []],
   ['the same release, padded', '001', ['1'], [['1', '1']], ['1']],
   ['releases that overlap', '2, 3', ['1'], [['1', '1, 2']], ['1']],
+  ['release 1 after none', '01', ['1'], [['1', null]], ['1']],
+  ['release 2 after none', '2', ['1'], [['1', null]], []],
   ['no release after one', null, ['1'], [['1', '1']], ['1']],
   ['a release beside an order that was keyed in', '2', ['9'], [], ['9']],
   ['the next release, once one was forced past that', '3', ['9', '1'], [['1', '2', '9']], []],
@@ -238,6 +240,13 @@ describe('what is contradictory or left out is never passed over', () => {
     [/language "und"/, ['>deu<', '>und<']],
     [/blanket order/, ['>NE<', '>BK<']],
     [/RequestedPrice is not sent/, ['<DeliveryTerms>', '<RequestedPrice/>$&']],
+    [/line 10 held/, line('<CustomerRequestedDeliveryHoldFlag>1</CustomerRequestedDeliveryHoldFlag>')],
+    [/FreeGoods, and SAP will bill it/, line('<LineItemType>FreeGoods</LineItemType>')],
+    [/DeliveryGroup, A-1, is not sent/, line('<DeliveryGroup>A-1</DeliveryGroup>')],
+    [/TaxableFlag is not sent/, line('<TaxableFlag>0</TaxableFlag><BalanceItemFlag>0</BalanceItemFlag>')],
+    [/ProductFormula is not sent/, ['</ProductIdentifier>', '$&<ProductFormula>X</ProductFormula>']],
+    [/role FreightForwarder is not sent/, ['"Carrier"', '"FreightForwarder"']],
+    [/final destination is CH/, ['">DE</CountryOfFinal', '">CH</CountryOfFinal']],
     [/BatchNumber is not sent/, line('<BatchNumber>7</BatchNumber>')],
     [
       /several dates/,
@@ -267,5 +276,107 @@ describe('what is contradictory or left out is never passed over', () => {
     ]);
     const { findings } = await changed(product('AssignedBySeller', 'A'), product('AssignedBySeller', 'B'));
     expect(findings).toMatchObject([{ message: expect.stringContaining('several of our materials') }]);
+  });
+});
+
+describe('what SAP really takes', () => {
+  test.each([
+    ['Germany', null, 'DE', undefined],
+    ['Österreich', null, 'AT', undefined],
+    ['U.S.A.', 'Ohio', 'US', 'OH'],
+    ['can', 'Québec', 'CA', 'QC'],
+    ['us', 'US-TX', 'US', 'TX'],
+    ['UK', null, 'GB', undefined],
+    ['DEU', '09', 'DE', '09'],
+    ['DE', 'Bayern', 'DE', undefined],
+  ])('the country %s and the region %s', async (country, region, Country, Region) => {
+    const state = region ? `<StateOrProvince>${region}</StateOrProvince>` : '';
+    const order = await changed([/(?<=01159.*?)<PostalCountry>DE/s, `${state}<PostalCountry>${country}`]);
+    const [address] = partner(order, 'SH').to_Address.results;
+    expect([address.Country, address.Region, order.findings]).toEqual([Country, Region, []]);
+    expect(order.warnings.some((warning) => warning.includes('left out'))).toBe(Boolean(region && !Region));
+  });
+
+  test("an order with only what the business needs takes SAP's defaults", async () => {
+    const absent = [
+      'CurrencyCode',
+      'LanguageCode',
+      'BuyerSequenceNumber',
+      'PurchaseOrderTypeCode',
+      'PurchaseOrderIssuedDate',
+      'Seller',
+      'ShipTo',
+      'Payer',
+    ];
+    const { salesOrder, findings, warnings } = await changed(
+      ...absent.map((name) => [new RegExp(`<${name}>.*?</${name}>`, 's'), '']),
+    );
+    expect([findings, warnings, salesOrder.TransactionCurrency]).toEqual([[], [], undefined]);
+    expect(salesOrder).toMatchObject({
+      CustomerPurchaseOrderDate: day('2027-02-08'),
+      to_Partner: { results: [{ PartnerFunction: 'CR' }] },
+    });
+  });
+
+  test('a line that is marked for deletion is not ordered', async () => {
+    const { items, warnings } = await changed([
+      '</ScheduleDateTimeInformation>',
+      '$&<ActionRequest>Delete</ActionRequest>',
+    ]);
+    expect([items.map(({ Material }) => Material), warnings]).toEqual([
+      ['P3', 'P2'],
+      [expect.stringContaining('Line 10 is marked')],
+    ]);
+  });
+
+  test("holds, free goods and delivery groups go under the site's codes", async () => {
+    const wishes =
+      '<LineItemType>Free goods</LineItemType><CustomerRequestedDeliveryHoldFlag>true</CustomerRequestedDeliveryHoldFlag><DeliveryGroup>2</DeliveryGroup>';
+    const codes = { carrierFunction: 'U3', textId: 'TX01', holdBlock: '09', freeGoodsCategory: 'TANN' };
+    const { items, warnings } = await mapped(
+      edited(SAMPLE, ['</ScheduleDateTimeInformation>', `$&${wishes}`]),
+      { 'order-texts': [] },
+      codes,
+    );
+    expect([items, warnings]).toMatchObject([
+      [
+        {
+          SalesOrderItemCategory: 'TANN',
+          DeliveryGroup: '2',
+          to_ScheduleLine: { results: [{ DelivBlockReasonForSchedLine: '09' }] },
+        },
+        { to_Text: { results: [{ LongTextID: 'TX01' }] } },
+        {},
+      ],
+      [],
+    ]);
+  });
+
+  test('telephone and fax numbers in parts are kept', async () => {
+    const parts = (name, number) =>
+      `<${name}><TelecomCountryCode>49</TelecomCountryCode><TelecomAreaCode>40</TelecomAreaCode><PhoneNumber>${number}</PhoneNumber></${name}>`;
+    const { buyer } = (await changed(['<EmailAddress>', `${parts('TelephoneNumber', 1)}${parts('FaxNumber', 2)}$&`]))
+      .header;
+    expect([buyer.telephone, buyer.fax.full]).toEqual([
+      { full: '49 40 1', countryCode: '49', areaCode: '40', number: '1' },
+      '49 40 2',
+    ]);
+  });
+
+  test('a partner that SAP has dropped or replaced is named', async () => {
+    const { salesOrder } = await mapped(SAMPLE);
+    const held = {
+      ...salesOrder,
+      to_Partner: {
+        results: [
+          { PartnerFunction: 'SH', Customer: '20001' },
+          { PartnerFunction: 'PY', Customer: '5' },
+        ],
+      },
+    };
+    expect(partnersNotKept(salesOrder, held)).toEqual([
+      expect.stringMatching(/PY .* has 5/),
+      expect.stringMatching(/CR .* has none/),
+    ]);
   });
 });

@@ -25,7 +25,6 @@ test('500 messages ride out 72 hours, while the peer gets little more than probe
       .toBeGreaterThan((hours - 1) * 3_600_000);
   }
   const [calls, seconds] = [(await peers.requests(IN_SANDBOX)).length, (performance.now() - startedAt) / 1000];
-  console.log(JSON.stringify({ calls, seconds }));
   // Those that were under way when it went down, one for each jump of the clock, and the probes.
   expect(calls).toBeLessThan(32 + 6 + seconds / BASE_SECONDS);
 

@@ -9,6 +9,7 @@ import { Ask, Do, Download, Field, FileDrop, type Values } from '../ui/forms.tsx
 import { Badge, Card, Facts, Notice, Page, Scrolling } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { Table } from '../ui/table.tsx';
+import { OrderChange } from './order-change.tsx';
 import { asCorrection, type Payload, readPayload } from './payload.ts';
 
 type Message = Answer<'GET /api/ops/messages/{id}'>;
@@ -17,7 +18,8 @@ type MessageError = NonNullable<Message['error']>;
 /** What forcing each hold is called. */
 const OVERRIDES: Record<string, { button: string; title: string; confirm: string }> = {
   DUPLICATE_PURCHASE_ORDER: { button: 'Create anyway', title: 'Create a second sales order', confirm: 'Create it' },
-  PRICE_DIFFERS: { button: 'Create anyway', title: "Create the order at SAP's price", confirm: 'Create it' },
+  PRICE_DIFFERS: { button: 'Create anyway', title: "Carry the order out at SAP's price", confirm: 'Create it' },
+  ORDER_TYPE_NOT_HANDLED: { button: 'Create anyway', title: 'Treat it as a firm order', confirm: 'Create it' },
   PRICE_CONFLICT: { button: 'Take over', title: 'End the other price in SAP', confirm: 'End it' },
 };
 
@@ -63,6 +65,9 @@ export function MessageDetail({ id }: Address): VNode {
               {shown.error && <Notice tone={shown.status === 'dead' ? 'bad' : 'warn'}>{shown.error.message}</Notice>}
               {shown.detail && <Notice tone={shown.status === 'done' ? 'good' : 'plain'}>{shown.detail}</Notice>}
             </Card>
+            {shown.flow === 'order' && (
+              <OrderChange id={id} version={`${shown.status} ${shown.attempts.length}`} onApply={message.reload} />
+            )}
             {shown.error?.missingRows && <MissingRows id={id} rows={shown.error.missingRows} />}
             <Card title="Attempts and actions">
               <Timeline message={shown} />
@@ -149,7 +154,7 @@ function Actions({
         </Ask>
       )}
       {canReplay && (
-        <Do isPrimary act={() => replay({})}>
+        <Do isPrimary={error?.code !== 'CHANGE_NEEDS_REVIEW'} act={() => replay({})}>
           Replay
         </Do>
       )}

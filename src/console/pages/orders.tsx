@@ -13,9 +13,10 @@ const COLUMNS: Columns<Item<'GET /api/orders'>> = {
   'Purchase order': ({ id, header: { purchaseOrderNumber: number } }) =>
     may('ops', 'ops.read') ? <a href={hrefOf('message', id)}>{number}</a> : number,
   Release: ({ header }) => header.releaseNumber,
+  Revision: ({ header }) => header.revisionNumber,
   Buyer: ({ header }) => header.buyer.name,
   Status: ({ status }) => <Badge of={status} />,
-  'Sales order': ({ salesOrder }) => salesOrder,
+  'Sales order': ({ salesOrder, changeOf }) => salesOrder ?? changeOf,
   Notes: ({ error, warnings }) => <span class="brief">{error?.message ?? warnings.join(' ')}</span>,
 };
 

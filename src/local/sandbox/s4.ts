@@ -12,9 +12,11 @@ import {
   render,
   segmentNotFound,
 } from './gateway.ts';
+import type { Release } from './sales-order-model.ts';
 
 export const S4_CLIENT: string = '100';
 export const OUTBOUND: DeliveryService = deliveryService('outbound', ['to_Address', 'to_Address2']);
+const OLDER_OUTBOUND = deliveryService('outbound', ['to_Address']);
 export const RETURNS: DeliveryService = deliveryService('returns', ['to_Address']);
 const PAGE_SIZE = 400;
 const RESOURCE = /\/sap\/opu\/odata\/sap\/([^/]+)\/([^/(]*)(?:\('((?:[^']|'')*)'\))?(?:\/([^/]+))?$/;
@@ -29,10 +31,10 @@ export class SandboxS4 {
     this.deliveries.set(DeliveryDocument, { ...delivery, DeliveryDocument });
   }
 
-  answer(request: LocalRequest): LocalResponse {
+  answer(request: LocalRequest, release: Release = 'current'): LocalResponse {
     const { method, url } = request;
     const [, serviceName, entitySet = '', key, navigation] = RESOURCE.exec(decodeLeniently(url.pathname)) ?? [];
-    const service = [OUTBOUND, RETURNS].find(({ name }) => name === serviceName);
+    const service = [release === '2020' ? OLDER_OUTBOUND : OUTBOUND, RETURNS].find(({ name }) => name === serviceName);
     if (!service) throw new GatewayError(403, '/IWFND/MED/170', `No service found for name '${serviceName}'`);
     if (method !== 'GET') throw new GatewayError(405, '/IWCOR/CX_OD_METHD_NOT_ALLOWED', 'The sandbox only reads');
     if (entitySet === '$metadata')
@@ -48,7 +50,7 @@ export class SandboxS4 {
     const type = navigation ? navigationOf(service.shape, navigation).to : service.shape;
     const options = optionsOf(url.searchParams, type);
     const delivery = this.deliveries.get(documentNumber(key));
-    if (!delivery || serviceFor(delivery) !== service) throw segmentNotFound(`${entitySet}Type`);
+    if (!delivery || serviceFor(delivery).name !== service.name) throw segmentNotFound(`${entitySet}Type`);
 
     // Like a system behind a proxy, it writes links with a host name of its own.
     const uri = `https://s4.invalid/sap/opu/odata/sap/${service.name}/${entitySet}('${key}')`;

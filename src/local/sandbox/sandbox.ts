@@ -5,10 +5,16 @@ import * as z from 'zod';
 import { parseInput } from '../../platform/http/bodies.ts';
 import { parseJson } from '../../platform/http/json.ts';
 import { lazyByName } from '../../rules/grouping.ts';
-import { CONDITION_SERVICE, documentNumber, SALES_ORDER_SERVICE } from '../../rules/index.ts';
+import {
+  CONDITION_SERVICE,
+  CUSTOMER_MATERIAL_SERVICE,
+  documentNumber,
+  SALES_ORDER_SERVICE,
+} from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse, type LocalServer } from '../server.ts';
 import { SandboxBrh } from './brh.ts';
 import { SandboxConditionRecords } from './condition-records.ts';
+import { SandboxCustomerMaterials } from './customer-materials.ts';
 import { Faults, faultSchema } from './faults.ts';
 import { GatewayError } from './gateway.ts';
 import { SANDBOX_CLIENT, SANDBOX_PASSWORD, SANDBOX_USER, SandboxLogon } from './logon.ts';
@@ -22,6 +28,7 @@ import { SANDBOX_WAREHOUSE_SECRET, SandboxWarehouse } from './warehouse.ts';
 export const SANDBOX_PATH: string = '/local/sandbox';
 const MOST_REQUESTS_KEPT = 20_000;
 const deliverySchema = z.record(z.string(), z.unknown());
+const releaseSchema = z.strictObject({ release: z.enum(['current', '2020']) });
 const DONE: LocalResponse = { status: 204 };
 
 type Route = [
@@ -44,6 +51,7 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
   const [faults, logon, s4] = [new Faults(), new SandboxLogon(), new SandboxS4()];
   const [brh, sessions] = [new SandboxBrh(), new SandboxSessions()];
   const [sales, prices] = [new SandboxSalesOrders(sessions), new SandboxConditionRecords(sessions)];
+  const materials = new SandboxCustomerMaterials();
   const [receiver, teams] = [lazyByName(() => new SandboxWarehouse()), new SandboxTeams()];
   const mail = await startMail({
     admitsToken: (token) => logon.admits(`Bearer ${token}`),
@@ -74,7 +82,8 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
     }
     const [, service, resource = ''] = /\/odata\/sap\/([^/]+)\/(.*)/s.exec(decodeLeniently(request.url.pathname)) ?? [];
     if (service === CONDITION_SERVICE) return prices.answer(request, resource);
-    return service === SALES_ORDER_SERVICE.name ? sales.answer(request, resource) : s4.answer(request);
+    if (service === CUSTOMER_MATERIAL_SERVICE.name) return materials.answer(request, resource);
+    return service === SALES_ORDER_SERVICE.name ? sales.answer(request, resource) : s4.answer(request, sales.release);
   };
   const answerAsBrh = (request: LocalRequest, path: string): LocalResponse =>
     request.headers.authorization?.startsWith('Bearer ') && logon.admits(request.headers.authorization)
@@ -107,6 +116,20 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
     ],
     ['DELETE', /^\/s4\/deliveries\/(\w+)$/, (_, id) => done(s4.deliveries.delete(documentNumber(id)))],
     ['GET', /^\/s4\/sales-orders$/, () => json({ items: sales.orders })],
+    [
+      'PATCH',
+      /^\/s4\/sales-orders\/(\d+\/items\/\d+)$/,
+      ({ body }, path) => {
+        const [order = '', , item = ''] = path.split('/');
+        return done(sales.changeByHand(order, item, Object(parseJson(body))));
+      },
+    ],
+    ['POST', /^\/s4\/customer-materials$/, ({ body }) => done(materials.add(Object(parseJson(body))))],
+    [
+      'PUT',
+      /^\/s4\/release$/,
+      ({ body }) => done(Object.assign(sales, parseInput(releaseSchema, parseJson(body), 'body'))),
+    ],
     ['GET', /^\/s4\/condition-records$/, () => json({ items: prices.records })],
     ['POST', /^\/s4\/condition-records$/, ({ body }) => json({ items: [prices.create(Object(parseJson(body)))] }, 201)],
     [

@@ -21,6 +21,7 @@ export class Gate {
   constructor(
     private readonly services: LedgerServices,
     private readonly message: MessageRecord,
+    private readonly flow: { keepsOrder?: boolean },
     private readonly log: Log,
   ) {}
 
@@ -70,7 +71,8 @@ export class Gate {
     const isAhead = (other: Message): boolean =>
       other.flow === flow &&
       other.receivedAt < receivedAt &&
-      (other.peer === this.peer || !isParked(other)) &&
+      ((other.peer === this.peer && other.waitingSince !== null) ||
+        (this.flow.keepsOrder === true && !isParked(other))) &&
       isUnderWay(other);
     if (key)
       for await (const { value } of this.services.ledger.find(listOfKey(key), {}, isAhead)) if (value) return true;

@@ -35,3 +35,21 @@ export function splitParts(text: string, contentType: string): HttpPart[] {
     return { line, headers: Object.fromEntries(headers), body: body.join('\n\n') };
   });
 }
+
+/** A body of one part, which is a change set: requests that succeed or fail together. */
+export function joinChangeSet(parts: readonly HttpPart[], boundary: string): string {
+  const inner = `changeset_${boundary}`;
+  return [
+    `--${boundary}`,
+    `Content-Type: multipart/mixed; boundary=${inner}`,
+    '',
+    joinParts(parts, inner),
+    `--${boundary}--`,
+    '',
+  ].join('\r\n');
+}
+
+/** The parts of a body's change set. One that has failed is answered with a single part, outside any change set. */
+export function splitChangeSet(text: string, contentType: string): HttpPart[] {
+  return splitParts(text, /^content-type: *(multipart\/mixed.*)/im.exec(text)?.[1] ?? contentType);
+}

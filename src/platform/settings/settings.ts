@@ -1,5 +1,6 @@
 import { CronPattern } from 'croner';
 import * as z from 'zod';
+import { STANDARD_CODES } from '../../rules/index.ts';
 import { faultsOf } from '../http/problem.ts';
 import { isHttpsOrLoopback } from '../peers/urls.ts';
 import { serviceKeySchema } from './service-key.ts';
@@ -16,6 +17,10 @@ const storageConnection = z
     'Expected a storage connection string, or UseDevelopmentStorage=true',
   );
 
+const sapCode = (longest: number): z.ZodString =>
+  z
+    .string()
+    .regex(new RegExp(`^[A-Z0-9]{1,${longest}}$`), `Expected SAP's code, of up to ${longest} capitals or digits`);
 const odataName = z.string().regex(/^[\w./]+$/, 'Expected a name as $metadata has it');
 
 function isTimeZone(timeZone: string): boolean {
@@ -72,6 +77,11 @@ export const settingsSchema = z
     RETENTION_DAYS: z.coerce.number().positive().max(36_500).default(90),
     PEER_TIMEOUT_SECONDS: z.coerce.number().positive().max(60).default(30),
     ORDER_SETTLE_SECONDS: z.coerce.number().positive().max(86_400).optional(),
+    ORDER_CARRIER_FUNCTION: sapCode(2).default(STANDARD_CODES.carrierFunction),
+    ORDER_TEXT_ID: sapCode(4).default(STANDARD_CODES.textId),
+    ORDER_REJECTION_REASON: sapCode(2).default('70'),
+    ORDER_HOLD_BLOCK: sapCode(2).optional(),
+    ORDER_FREE_GOODS_CATEGORY: sapCode(4).optional(),
     S4_URL: secureUrl.optional(),
     S4_CLIENT: z
       .string()

@@ -1,3 +1,5 @@
+import { countryCodeOf, regionCodeOf } from './countries.ts';
+import type { OrderFindings } from './findings.ts';
 import type { OrderParty } from './header.ts';
 import { PARTNER_ADDRESS, type SapEntity, sapEntity } from './service.ts';
 
@@ -5,14 +7,18 @@ const NAMES = ['OrganizationName1', 'OrganizationName2', 'OrganizationName3', 'O
 const STREET = ['StreetName', 'StreetPrefixName1', 'StreetPrefixName2', 'StreetSuffixName1', 'StreetSuffixName2'];
 
 /** What overrides SAP's master data in this order. A name alone is only the buyer's label, and overrides nothing. */
-export function addressOverrideOf(party: OrderParty): SapEntity[] {
+export function addressOverrideOf(party: OrderParty, findings: OrderFindings): SapEntity[] {
+  const country = party.country && countryCodeOf(party.country);
+  const region = party.state && regionCodeOf(party.state, country);
+  if (party.state && !region)
+    findings.warnings.add(`The region "${party.state}" of the ${party.role} is not a code, and is left out.`);
   const place = sapEntity({
     ...spreadOver(STREET, party.addressLines),
     POBox: party.postBox,
     CityName: party.city,
     PostalCode: party.postalCode,
-    Region: party.state,
-    Country: party.country,
+    Region: region,
+    Country: country,
   });
   const override = sapEntity({
     ...(party.name && Object.keys(place).length > 0 && spreadOver(NAMES, [party.name])),

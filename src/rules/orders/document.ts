@@ -1,9 +1,10 @@
 import { isoDate } from '../values.ts';
 import { type ElementFault, Place, valuesOf, type XmlElement } from './elements.ts';
 import type { OrderHeader, OrderParty } from './header.ts';
-import { type AgencyIdentifier, isSameParty, readIdentifier, readParty } from './parties.ts';
+import { type AgencyIdentifier, isNamed, isSameParty, nobodyAs, readIdentifier, readParty } from './parties.ts';
 
 import { numberOf, type RequestedPrice, readRequestedPrice } from './requested-price.ts';
+import { isSet, unsentIn } from './unsent.ts';
 
 export interface Instruction {
   type: string;
@@ -26,12 +27,22 @@ export interface OrderLine {
   terms: DeliveryTerms | null;
   parties: OrderParty[];
   instructions: Instruction[];
+  /** The buyer's word for it, such as FreeGoods. */
+  itemType?: string | null;
+  /** Whether the buyer wants it held back until further notice. */
+  isOnHold?: boolean;
+  deliveryGroup?: string | null;
 }
 
-/** What an OrderCreate says, before any look-up. */
+/** What an OrderCreate or an OrderChange says, before any look-up. */
 export interface OrderDocument {
   header: OrderHeader;
+  /** A change names only some lines, and leaves the others as they are. */
+  isChange?: boolean;
+  /** The buyer's numbers of the lines that are marked for deletion. They are not among `lines`. */
+  deletedLines?: string[];
   issuedOn: string;
+  /** Like `currency`, empty if the document has none. */
   language: string;
   currency: string;
   terms: DeliveryTerms | null;
@@ -41,40 +52,59 @@ export interface OrderDocument {
   unsent: string[];
 }
 
-const LINE = 'OrderCreateProductLineItem';
+/** X12's codes for a change to a purchase order, and to a release. */
+const CHANGE_TYPES = ['CP', 'CR'];
 const CONTRACTS = ['ContractNumber', 'SellerContractNumber', 'BuyerContractNumber'];
 /** In the order of preference. */
 const REQUESTS = ['RequestedDelivery', 'RequestedShip', 'RequestedPickup'];
 
-/** Reads a Chem eStandards OrderCreate element. With any fault, the document is not to be used. */
+/** Reads a Chem eStandards OrderCreate or OrderChange element. With any fault, the document is not to be used. */
 export function readOrderDocument(root: XmlElement): { document: OrderDocument; faults: ElementFault[] } {
-  const order = new Place(root, '/OrderCreate');
-  const body = order.one('OrderCreateBody');
-  const properties = body.one('OrderCreateProperties');
-  const lines = body.one('OrderCreateDetails').atLeastOne(LINE);
+  const kind = root.name === 'OrderChange' ? root.name : 'OrderCreate';
+  const lineName = `${kind}ProductLineItem`;
+  const order = new Place(root, `/${kind}`);
+  const body = order.one(`${kind}Body`);
+  const properties = body.one(`${kind}Properties`);
+  const all = body.one(`${kind}Details`).atLeastOne(lineName);
+  const envelope = readEnvelope(order.one('Header'));
+  const partners = body.one(`${kind}Partners`);
+  const header = {
+    ...envelope,
+    ...readReferences(properties, all),
+    ...readPayment(properties.maybe('PaymentTerms')),
+    ...readParties(partners, properties, envelope.receiver),
+  };
+  const deleted = new Set(all.filter(isDeleted));
+  const lines = all.filter((line) => !deleted.has(line));
+  const issued = properties.maybe('PurchaseOrderIssuedDate/DateTime');
   const document = {
-    header: {
-      ...readEnvelope(order.one('Header')),
-      ...readReferences(properties, lines),
-      ...readPayment(properties.maybe('PaymentTerms')),
-      ...readParties(body.one('OrderCreatePartners'), properties),
-    },
-    issuedOn: dayOf(properties.one('PurchaseOrderIssuedDate/DateTime')) ?? '',
-    language: properties.one('LanguageCode').requiredValue(),
-    currency: properties.one('CurrencyCode').requiredValue(),
+    header,
+    isChange: kind === 'OrderChange' || CHANGE_TYPES.includes(header.purchaseOrderType.toUpperCase()),
+    issuedOn: dayOf(issued.exists ? issued : order.leniently().one('Header/ThisDocumentDateTime/DateTime')) ?? '',
+    language: properties.maybe('LanguageCode').value() ?? '',
+    currency: properties.maybe('CurrencyCode').value() ?? '',
     terms: readTerms(properties),
     instructions: readInstructions(properties),
     lines: lines.map(readLine),
-    unsent: [
-      ...['RequestedPrice', 'BatchNumber', 'DeliveryTolerances'].filter((name) =>
-        [properties, ...lines].some(({ names }) => names.includes(name)),
-      ),
-      ...(lines.some(({ names }) => names.includes('PaymentTerms')) ? ['PaymentTerms on a line'] : []),
-    ],
+    deletedLines: [...deleted].map((line) => numberAt(line.one('PurchaseOrderLineItemNumber')) ?? ''),
+    unsent: unsentIn(properties, partners, lines),
   };
-  if (countOf(LINE, root) > lines.length)
-    body.refuse(`An ${LINE} stands outside OrderCreateDetails, or inside another. Move it`);
+  if (!document.issuedOn && !issued.exists && header.documentDateTime)
+    properties.refuse('Neither the order nor the document has a date that can be read. Add PurchaseOrderIssuedDate');
+  if (countOf(lineName, root) > all.length)
+    body.refuse(`An ${lineName} stands outside ${kind}Details, or inside another. Move it`);
   return { document, faults: order.faults };
+}
+
+function isDeleted(line: Place): boolean {
+  const action = line.maybe('ActionRequest');
+  const word = action.value()?.toLowerCase() ?? 'change';
+  if (!['change', 'add', 'delete'].includes(word)) action.refuse('Expected Change or Delete');
+  return word === 'delete';
+}
+
+function numberAt(place: Place): string | null {
+  return place.parsed('a whole number above zero', (value) => /^\+?(0*[1-9]\d*)$/.exec(value)?.[1]);
 }
 
 function countOf(name: string, element: XmlElement): number {
@@ -113,9 +143,9 @@ function readReferences(
   const shipWith = properties.all('ShipWithPurchaseOrder');
   return {
     purchaseOrderNumber: properties.one('PurchaseOrderNumber/DocumentIdentifier').requiredValue(),
-    purchaseOrderType: properties.one('PurchaseOrderTypeCode').requiredValue(),
+    purchaseOrderType: properties.maybe('PurchaseOrderTypeCode').value() ?? '',
     contractNumber: references(properties, CONTRACTS, 'DocumentIdentifier')[0] ?? null,
-    revisionNumber: properties.one('BuyerSequenceNumber').value(),
+    revisionNumber: properties.maybe('BuyerSequenceNumber').value(),
     releaseNumber: releaseOf(properties) ?? (linesReleases() || null),
     shipWithPurchaseOrders: valuesOf(shipWith.map((each) => each.one('DocumentReference/DocumentIdentifier'))),
     countryOfFinalDestination: properties.maybe('CountryOfFinalDestinationCode').value(),
@@ -135,18 +165,21 @@ function readPayment(payment: Place): HeaderPart<'paymentTerms' | `discount${str
 function readParties(
   partners: Place,
   properties: Place,
+  receiver: OrderParty,
 ): HeaderPart<'buyer' | 'seller' | 'shipTo' | 'payer' | 'billTo' | 'shipper' | 'shipFrom' | 'carrier'> {
   const others = [...otherParties(partners), ...otherParties(properties)];
   const other = (role: string): OrderParty | null => others.find((party) => party.role === role) ?? null;
-  const own = (role: string): OrderParty => readParty(partners.one(role), role);
-  const [shipTo, payer] = [own('ShipTo'), own('Payer')];
+  const own = (role: string): OrderParty | null =>
+    partners.names.includes(role) ? readParty(partners.one(role), role) : other(role);
+  const [shipTo, payer] = [own('ShipTo') ?? nobodyAs('ShipTo'), own('Payer') ?? nobodyAs('Payer')];
   for (const first of [shipTo, payer, other('BillToParty')]) {
-    const isContradicted = first && others.some((party) => party.role === first.role && !isSameParty(party, first));
+    if (!first || !isNamed(first)) continue;
+    const isContradicted = others.some((party) => party.role === first.role && !isSameParty(party, first));
     if (isContradicted) partners.refuse(`Two different parties have the role ${first.role}. Name one`);
   }
   return {
-    buyer: own('Buyer'),
-    seller: own('Seller'),
+    buyer: readParty(partners.one('Buyer'), 'Buyer'),
+    seller: own('Seller') ?? { ...receiver, role: 'Seller' },
     shipTo,
     payer,
     billTo: other('BillToParty'),
@@ -162,11 +195,9 @@ function otherParties(holder: Place): OrderParty[] {
 
 function readLine(line: Place): OrderLine {
   const measurement = line.one('ProductQuantity/Measurement');
-  const numbered = (name: string): string | null =>
-    line.one(name).parsed('a whole number above zero', (value) => /^\+?(0*[1-9]\d*)$/.exec(value)?.[1]);
-  numbered('LineNumber');
+  numberAt(line.one('LineNumber'));
   const read = {
-    number: numbered('PurchaseOrderLineItemNumber') ?? '',
+    number: numberAt(line.one('PurchaseOrderLineItemNumber')) ?? '',
     products: line.atLeastOne('ProductIdentification').map((each) => readIdentifier(each.one('ProductIdentifier'))),
     quantity: measurement.one('MeasurementValue').parsed('a quantity above zero, such as 1200.5', quantityOf) ?? '',
     unit: measurement.one('UnitOfMeasureCode').requiredValue(),
@@ -174,6 +205,9 @@ function readLine(line: Place): OrderLine {
     terms: readTerms(line),
     parties: otherParties(line),
     instructions: readInstructions(line),
+    itemType: line.leniently().maybe('LineItemType').value(),
+    isOnHold: isSet(line, 'CustomerRequestedDeliveryHoldFlag'),
+    deliveryGroup: line.leniently().maybe('DeliveryGroup').value(),
   };
   return { ...read, price: readRequestedPrice(line, read) };
 }
@@ -185,7 +219,7 @@ function quantityOf(value: string): string | undefined {
 
 /** Of a range, its first day. */
 function readRequest(line: Place): OrderLine['requested'] {
-  const dated = line.atLeastOne('ScheduleDateTimeInformation').flatMap((schedule) => {
+  const dated = line.all('ScheduleDateTimeInformation').flatMap((schedule) => {
     const type = schedule.requiredAttribute('ScheduleType');
     const information = schedule.one('DateTimeInformation');
     const moment = information.maybe('DateTime');

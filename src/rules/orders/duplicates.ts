@@ -18,13 +18,16 @@ export function ordersItMayRepeat(
   placed: readonly PlacedOrder[],
 ): string[] {
   if (release === null) return [...new Set([...placed.map(({ salesOrder }) => salesOrder), ...inSap])];
-  const releasesIn = (written: string | null): string[] => written?.toUpperCase().split(', ').map(documentNumber) ?? [];
-  const own = new Set(releasesIn(release));
   const known = new Set(placed.flatMap(({ salesOrder, beside }) => [salesOrder, ...beside]));
   return [
-    ...placed
-      .filter((order) => releasesIn(order.release).some((each) => own.has(each)))
-      .map((order) => order.salesOrder),
+    ...placed.filter((order) => isSameRelease(order.release, release)).map((order) => order.salesOrder),
     ...inSap.filter((salesOrder) => !known.has(salesOrder)),
   ];
+}
+
+/** Whether they share a release. An order with no release number is the first, which buyers number 0 or 1. */
+export function isSameRelease(one: string | null, other: string | null): boolean {
+  const releasesIn = (written: string | null): string[] =>
+    written?.toUpperCase().split(', ').map(documentNumber) ?? ['0', '1'];
+  return releasesIn(one).some((each) => releasesIn(other).includes(each));
 }

@@ -26,6 +26,12 @@ export class Place {
     return this.element?.children.map(({ name }) => name) ?? [];
   }
 
+  /** Whether an element of that name stands anywhere below. */
+  holds(name: string): boolean {
+    const isIn = ({ children }: XmlElement): boolean => children.some((child) => child.name === name || isIn(child));
+    return this.element !== undefined && isIn(this.element);
+  }
+
   /** The same place, where what is wrong is not noted as a fault. */
   leniently(): Place {
     return new Place(this.element, this.path);

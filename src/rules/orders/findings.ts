@@ -2,7 +2,7 @@ import * as z from 'zod';
 
 export const orderFindingSchema = z
   .object({
-    code: z.enum(['MAPPING_MISSING', 'VALUE_DOES_NOT_FIT']),
+    code: z.enum(['MAPPING_MISSING', 'VALUE_DOES_NOT_FIT', 'ORDER_TYPE_NOT_HANDLED']),
     message: z.string(),
     table: z.string().optional().describe('With `key`, the row to add.'),
     key: z.record(z.string(), z.string()).optional(),
@@ -20,6 +20,11 @@ export class OrderFindings {
     const named = Object.entries(key).map(([column, value]) => `${column} "${value}"`);
     const message = `${table} has no row for ${named.join(', ')}.`;
     this.byMessage.set(message, { code: 'MAPPING_MISSING', message, table, key });
+  }
+
+  /** `key` is that of the row which would settle it, unless a row is what holds it. */
+  notHandled(message: string, key: Record<string, string> | undefined): void {
+    this.byMessage.set(message, { code: 'ORDER_TYPE_NOT_HANDLED', message, ...(key && { table: 'order-types', key }) });
   }
 
   doesNotFit(message: string): void {

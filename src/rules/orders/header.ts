@@ -41,7 +41,7 @@ export const orderHeaderSchema = z
     requestingDocumentIdentifier: value,
     requestingDocumentDateTime: value,
     purchaseOrderNumber: z.string(),
-    purchaseOrderType: z.string(),
+    purchaseOrderType: z.string().describe('Empty if the document has none.'),
     contractNumber: value,
     revisionNumber: value,
     releaseNumber: value,

@@ -17,6 +17,14 @@ export const ediSenderSchema = z.strictObject({
   keepSapAddresses: flag.default(false),
   onPriceDifference: z.enum(['warn', 'hold']).default('warn'),
   priceTolerancePercent: unsignedDecimal.default('0'),
+  applyChanges: flag.default(false),
+});
+
+export const orderTypeSchema = z.strictObject({
+  soldTo: customer,
+  code: text(10).toUpperCase(),
+  action: z.enum(['create', 'hold', 'ignore']),
+  orderType: optionalText(4),
 });
 
 export const ediSalesAreaSchema = z.strictObject({
@@ -57,6 +65,7 @@ export const orderExtensionFieldSchema = z.strictObject({
 
 export type PartnerFunction = z.output<typeof partnerFunctionSchema>;
 export type EdiSender = z.output<typeof ediSenderSchema>;
+export type OrderType = z.output<typeof orderTypeSchema>;
 export type EdiSalesArea = z.output<typeof ediSalesAreaSchema>;
 export type EdiPartner = z.output<typeof ediPartnerSchema>;
 export type CustomerMaterial = z.output<typeof customerMaterialSchema>;
@@ -74,4 +83,18 @@ export interface OrderLookUpData {
   units: readonly Unit[];
   texts: readonly OrderText[];
   extensionFields: readonly OrderExtensionField[];
+  orderTypes?: readonly OrderType[];
+  codes?: SiteCodes;
 }
+
+/** The codes that differ from one SAP system to the next. */
+export interface SiteCodes {
+  carrierFunction: string;
+  textId: string;
+  /** The delivery block for a line that the buyer wants held. */
+  holdBlock?: string | undefined;
+  freeGoodsCategory?: string | undefined;
+}
+
+/** On premise, 0002 is "Header note 1" and "Item note". */
+export const STANDARD_CODES: SiteCodes = { carrierFunction: 'CR', textId: '0002' };

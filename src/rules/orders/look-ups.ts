@@ -2,11 +2,15 @@ import { compositeKey } from '../grouping.ts';
 import { sapUnitsByCode } from '../units.ts';
 import type { OrderFindings } from './findings.ts';
 import type { OrderHeader, OrderParty } from './header.ts';
-import type { EdiSalesArea, EdiSender, OrderLookUpData, OrderText, PartnerFunction } from './look-up-data.ts';
+import {
+  type EdiSalesArea,
+  type EdiSender,
+  type OrderLookUpData,
+  type OrderText,
+  type PartnerFunction,
+  STANDARD_CODES,
+} from './look-up-data.ts';
 import { type AgencyIdentifier, assignedBy, dunsKeyOf, isDuns, isSameParty, withoutPunctuation } from './parties.ts';
-
-/** "Header note 1" and "Item note" in SAP's standard. */
-const NOTE = '0002';
 
 export function senderRowOf({ sender, buyer }: OrderHeader, rows: readonly EdiSender[]): EdiSender | undefined {
   return rows.find((row) => row.headerDuns === dunsKeyOf(sender) && row.bodyDuns === dunsKeyOf(buyer));
@@ -83,7 +87,10 @@ export function lookUpsFor(header: OrderHeader, data: OrderLookUpData, findings:
       materials(assignedBy('Buyer', products) ? buyersFirst(products).slice(0, 1) : products)?.material ??
       missing('customer-materials', { customerMaterial: firstOf(products) }),
     unit: (code) => units.get(code.toUpperCase()) ?? findings.missing('units', { target: 's4', from: code }),
-    textId: (level, type) => texts.get(compositeKey(level, type)) ?? texts.get(compositeKey(level, '*')) ?? NOTE,
+    textId: (level, type) =>
+      texts.get(compositeKey(level, type)) ??
+      texts.get(compositeKey(level, '*')) ??
+      (data.codes ?? STANDARD_CODES).textId,
     paymentTerms() {
       const description = header.paymentTerms;
       const row = own(data.paymentTerms).find((each) => each.description.toUpperCase() === description?.toUpperCase());

@@ -1,4 +1,4 @@
-import { type Place, valuesOf } from './elements.ts';
+import { Place, valuesOf } from './elements.ts';
 import type { OrderParty, Phone } from './header.ts';
 
 export interface AgencyIdentifier {
@@ -38,6 +38,15 @@ export function isSameParty(one: OrderParty, other: OrderParty): boolean {
   return shared.length > 0 && shared.every(([agency, id]) => theirs.get(agency) === id);
 }
 
+/** Stands for a ship-to or payer that the document leaves to SAP. */
+export function nobodyAs(role: string): OrderParty {
+  return readParty(new Place(undefined, ''), role);
+}
+
+export function isNamed({ identifiers }: OrderParty): boolean {
+  return identifiers.length > 0;
+}
+
 export function readIdentifier(place: Place): AgencyIdentifier {
   return { agency: place.requiredAttribute('Agency'), id: place.requiredValue() };
 }
@@ -46,7 +55,8 @@ export function readIdentifier(place: Place): AgencyIdentifier {
 export function readParty(holder: Place, role: string): OrderParty {
   const party = holder.one('PartnerInformation');
   const identifiers = party.atLeastOne('PartnerIdentifier').map(readIdentifier);
-  const contact = (name: string): Place[] => party.all('ContactInformation').flatMap((each) => each.all(name));
+  const contact = (name: string): Place[] =>
+    [...party.all('ContactInformation'), party].flatMap((each) => each.all(name));
   const typeOf = (method: Place): string => method.attribute('CommunicationMethodType') ?? 'Other';
   const methods = contact('AlternativeCommunicationMethod');
   const address = party.maybe('AddressInformation');
@@ -57,8 +67,8 @@ export function readParty(holder: Place, role: string): OrderParty {
     identifiers,
     contactName: valuesOf(contact('ContactName'))[0] ?? null,
     contactDescription: valuesOf(contact('ContactDescription'))[0] ?? null,
-    telephone: readPhone(contact('ContactNumber')[0]),
-    fax: readPhone(methods.find((method) => typeOf(method) === 'Fax')),
+    telephone: readPhone(contact('TelephoneNumber')[0]) ?? readPhone(contact('ContactNumber')[0]),
+    fax: readPhone(contact('FaxNumber')[0]) ?? readPhone(methods.find((method) => typeOf(method) === 'Fax')),
     email: valuesOf(contact('EmailAddress'))[0] ?? null,
     otherCommunication: methods
       .filter((method) => typeOf(method) !== 'Fax')

@@ -36,11 +36,16 @@ const to_Item = shape(
   {
     ...{ SalesOrderItem: 6, UnderlyingPurchaseOrderItem: 6, Material: 40, MaterialByCustomer: 35 },
     ...{ RequestedQuantity: 'decimal', RequestedQuantityUnit: 3, ...INCOTERMS },
+    ...{ SalesOrderItemCategory: 4, DeliveryGroup: 3, SalesDocumentRjcnReason: 2 },
   },
   {
     to_Partner,
     to_Text,
-    to_ScheduleLine: shape({ RequestedDeliveryDate: 'date', ScheduleLineOrderQuantity: 'decimal' }),
+    to_ScheduleLine: shape({
+      RequestedDeliveryDate: 'date',
+      ScheduleLineOrderQuantity: 'decimal',
+      DelivBlockReasonForSchedLine: 2,
+    }),
   },
 );
 
@@ -55,6 +60,14 @@ export const SALES_ORDER_SERVICE: { name: string; entitySet: string; shape: Writ
     },
     { to_Partner, to_Text, to_Item },
   ),
+};
+
+export const SCHEDULE_LINE_SET: string = 'A_SalesOrderScheduleLine';
+
+export const CUSTOMER_MATERIAL_SERVICE: typeof SALES_ORDER_SERVICE = {
+  name: 'API_CUSTOMER_MATERIAL_SRV',
+  entitySet: 'A_CustomerMaterial',
+  shape: shape({ SalesOrganization: 4, DistributionChannel: 2, Customer: 10, Material: 40, MaterialByCustomer: 35 }),
 };
 
 /** An entity as it is posted: text, and collections under `results`. */
