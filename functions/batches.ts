@@ -1,6 +1,16 @@
 import * as z from 'zod';
 import { aliasSchema, findAlias } from '../src/batches/aliases.ts';
+import { cancelUpload } from '../src/batches/cancelling.ts';
 import {
+  activationPreviewSchema,
+  batchQuery,
+  findBatch,
+  previewActivation,
+  whereaboutsSchema,
+} from '../src/batches/finding.ts';
+import {
+  batchJobSchema,
+  listBatchJobs,
   listUploadRows,
   readActivation,
   readUploadStatus,
@@ -8,18 +18,21 @@ import {
   uploadRowSchema,
   uploadSchema,
 } from '../src/batches/report.ts';
+import { downloadTemplate } from '../src/batches/template.ts';
 import { dryRunSchema, receiptSchema, startActivation, startUpload, uploadQuery } from '../src/batches/uploads.ts';
 import { JOB_HEADERS } from '../src/messages/jobs.ts';
 import { messageSchema } from '../src/messages/message.ts';
-import { fileBody } from '../src/platform/http/bodies.ts';
-import { pageSchema } from '../src/platform/http/paging.ts';
-import { identifier, sourceBatchSchema } from '../src/rules/index.ts';
-import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
+import { fileBody, jsonBody } from '../src/platform/http/bodies.ts';
+import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
+import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
+import { identifier, sourceBatchSchema, text } from '../src/rules/index.ts';
+import { SHEET_MEDIA_TYPES, XLSX } from '../src/sheets/write.ts';
 import { BATCHES } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
 
 const readers = ['batches.write', 'batches.activate', 'ops', 'ops.read'] as const;
 const params = z.object({ id: identifier });
+const upload = uploadSchema.meta({ id: 'BatchUpload' });
 const receipt = receiptSchema.meta({ id: 'BatchReceipt' });
 
 export const batchRoutes: AppRoute[] = [
@@ -42,13 +55,56 @@ export const batchRoutes: AppRoute[] = [
     },
   }),
   route({
+    name: 'listBatchUploads',
+    method: 'GET',
+    path: 'batches/uploads',
+    summary: 'Uploads and activations, newest first',
+    roles: readers,
+    query: pageQuery,
+    response: pageSchema(batchJobSchema.meta({ id: 'BatchJob' })),
+    handle: ({ query }, services) => listBatchJobs(services, query),
+  }),
+  route({
+    name: 'cancelBatchUpload',
+    method: 'POST',
+    path: 'batches/uploads/{id}/cancel',
+    summary: 'Stop an upload for good. For whoever uploaded it, or an operator',
+    roles: ['batches.write', 'ops'],
+    params,
+    body: jsonBody(z.strictObject({ comment: text(1000) })),
+    example: { body: { comment: 'The wrong file.' } },
+    response: upload,
+    statuses: [202],
+    refusals: [404, 409],
+    handle: ({ params, body, caller, log }, services) => cancelUpload(services, { ...params, ...body, ...caller, log }),
+  }),
+  route({
+    name: 'findBatch',
+    method: 'GET',
+    path: 'batches',
+    summary: 'Whether a batch is staged, active or absent in Batch Release Hub',
+    roles: readers,
+    query: batchQuery,
+    response: whereaboutsSchema,
+    handle: ({ query }, services) => findBatch(services, query),
+  }),
+  route({
+    name: 'getBatchTemplate',
+    method: 'GET',
+    path: 'batches/template',
+    summary: 'A workbook to fill in and upload',
+    roles: readers,
+    downloads: [XLSX],
+    handle: downloadTemplate,
+  }),
+  route({
     name: 'getBatchUpload',
     method: 'GET',
     path: 'batches/uploads/{id}',
     summary: "An upload's status and counts",
     roles: readers,
     params,
-    response: uploadSchema.meta({ id: 'BatchUpload' }),
+    response: upload,
     refusals: [404],
     handle: ({ params }, services) => readUploadStatus(services, params.id),
   }),
@@ -72,9 +128,13 @@ export const batchRoutes: AppRoute[] = [
     summary: 'Activate all that is staged',
     roles: ['batches.activate'],
     headers: JOB_HEADERS,
-    response: receipt,
-    statuses: [202],
-    handle: (call, services) => startActivation(services, call),
+    query: z.strictObject({ dryRun: dryRunFlag }),
+    response: z.union([receipt, activationPreviewSchema]),
+    statuses: [202, 200],
+    handle: async (call, services) =>
+      call.query.dryRun
+        ? new Reply({ status: 200, jsonBody: await previewActivation(services) })
+        : startActivation(services, call),
   }),
   route({
     name: 'getBatchActivation',

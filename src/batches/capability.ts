@@ -1,6 +1,7 @@
 import type { Capability } from '../capability.ts';
 import { hubCheck } from './checks.ts';
-import { BRH, batchFlow } from './flow.ts';
+import { batchFlow } from './flow.ts';
+import { BRH } from './hub.ts';
 import type { BatchServices } from './services.ts';
 import { batchProfiles } from './tables.ts';
 

@@ -7,10 +7,10 @@ import { Conflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { ensure, MOST_WRITES, save, type Table } from '../platform/storage/table.ts';
-import { type Batch, batchKeyOf, groupBy } from '../rules/index.ts';
+import { type Batch, type BatchKey, batchKeyOf, groupBy } from '../rules/index.ts';
 import type { BatchServices } from './services.ts';
 
-const SHELVES = Array.from({ length: 32 }, (_, shelf) => keyOf(String(shelf)));
+export const SHELVES: readonly string[] = Array.from({ length: 32 }, (_, shelf) => keyOf(String(shelf)));
 /** The id of the upload that last set out to send the batch. */
 const claimFormat: RecordFormat<string> = { name: 'batch claim', version: 1, schema: z.string() };
 
@@ -18,12 +18,17 @@ const claimFormat: RecordFormat<string> = { name: 'batch claim', version: 1, sch
 const UNANSWERED = keyOf('unanswered');
 const unansweredFormat: RecordFormat<string> = { name: 'unanswered post', version: 1, schema: z.iso.datetime() };
 
-const hashOf = (batch: Batch): Buffer => createHash('sha256').update(batchKeyOf(batch)).digest();
-const rowOf = (batch: Batch): string => hashOf(batch).toString('hex');
+const hashOf = (batch: BatchKey): Buffer => createHash('sha256').update(batchKeyOf(batch)).digest();
+const rowOf = (batch: BatchKey): string => hashOf(batch).toString('hex');
 
 /** The partition of a batch's claim. */
-export function shelfOf(batch: Batch): string {
+export function shelfOf(batch: BatchKey): string {
   return SHELVES[hashOf(batch).readUInt8() % SHELVES.length] ?? '';
+}
+
+/** The upload that last set out to send it, if any did. */
+export async function claimantOf({ storage }: BatchServices, key: BatchKey): Promise<string | undefined> {
+  return (await storage.table('batchClaims').get(claimFormat, shelfOf(key), rowOf(key)))?.value;
 }
 
 /**
@@ -73,7 +78,7 @@ export class Claims {
     return answers;
   }
 
-  private async hasUnanswered(upload: string, at: string): Promise<boolean> {
+  async hasUnanswered(upload: string, at: string): Promise<boolean> {
     return (
       (await this.table.list(unansweredFormat, UNANSWERED, { prefix: keyOf(upload), after: keyOf(upload, at) }))
         .length > 0

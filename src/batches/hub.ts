@@ -3,11 +3,24 @@ import type { PeerAnswer } from '../platform/peers/call.ts';
 import { oauthCredentials } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import type { Settings } from '../platform/settings/settings.ts';
-import type { Batch } from '../rules/index.ts';
+import type { Batch, BatchKey } from '../rules/index.ts';
 import { type V4Model, v4ModelOf } from '../sap/metadata.ts';
 import { ODataV4 } from '../sap/odata-v4.ts';
 
+/** Batch Release Hub's name as a peer. */
+export const BRH: string = 'brh';
 const STAGING = 'BatchesStage';
+
+export interface Located {
+  state: 'staged' | 'active';
+  record: Record<string, unknown>;
+}
+
+/** The hub may write a time with other digits than we did. */
+export function keyOfRecord({ ID, material_ID, plant_ID, sourceModifiedAt }: Record<string, unknown>): BatchKey {
+  const time = new Date(String(sourceModifiedAt)).toJSON() ?? '';
+  return { ID: String(ID), material_ID: String(material_ID), plant_ID: String(plant_ID), sourceModifiedAt: time };
+}
 
 /** Batch Release Hub's batches service. One instance holds the one token. */
 export function connectHub(settings: Settings): ODataV4 {
@@ -66,9 +79,13 @@ export class Tenant {
     return Promise.all(bodies.map((body) => this.hub.post(STAGING, body, headers)));
   }
 
+  async find(key: BatchKey): Promise<Record<string, unknown> | undefined> {
+    return (await this.locate(key))?.record;
+  }
+
   /** Staging first: a record moves only from there to the active data, so one that is being activated is not missed. */
-  async find({ ID, material_ID, plant_ID, sourceModifiedAt }: Batch): Promise<Record<string, unknown> | undefined> {
-    for (const set of [STAGING, this.settings.BRH_ACTIVE_SET]) {
+  async locate({ ID, material_ID, plant_ID, sourceModifiedAt }: BatchKey): Promise<Located | undefined> {
+    for (const [state, set] of this.sets) {
       const answer = await this.hub.read(set, {
         ID,
         material_ID,
@@ -78,17 +95,42 @@ export class Tenant {
       if (answer.status === 404 || answer.status === 204) continue;
       const record = answer.ok && jsonOrUndefined(answer.text);
       if (!record) throw this.hub.failureOf(answer);
-      const stored = Object(record);
-      return {
-        ...stored,
-        ...Object.fromEntries(
-          ['unitOfMeasure_ID', 'status_ID'].flatMap((field) =>
-            this.nameOf(field) in stored ? [[field, stored[this.nameOf(field)]]] : [],
-          ),
-        ),
-      };
+      return { state, record: this.withOurNames(Object(record)) };
     }
     return undefined;
+  }
+
+  /** Every version of a batch. It is several times slower than reading by key. */
+  async search(batch: Omit<BatchKey, 'sourceModifiedAt'>): Promise<Located[]> {
+    const found: Located[] = [];
+    for (const [state, set] of this.sets) {
+      const { items } = await this.hub.list(set, batch, { $orderby: 'sourceModifiedAt desc' });
+      found.push(...items.map((record) => ({ state, record: this.withOurNames(record) })));
+    }
+    return found;
+  }
+
+  /** A page of the keys in staging, and how many there are in all. */
+  async staged(skip: number): Promise<{ keys: BatchKey[]; count: number }> {
+    const key = 'ID,material_ID,plant_ID,sourceModifiedAt';
+    const { items, count } = await this.hub.list(
+      STAGING,
+      {},
+      { $select: key, $orderby: key, $count: 'true', $top: '1000', $skip: String(skip) },
+    );
+    return { keys: items.map(keyOfRecord), count: count ?? skip + items.length };
+  }
+
+  private get sets(): [Located['state'], string][] {
+    return [
+      ['staged', STAGING],
+      ['active', this.settings.BRH_ACTIVE_SET],
+    ];
+  }
+
+  private withOurNames(stored: Record<string, unknown>): Record<string, unknown> {
+    const renamed = ['unitOfMeasure_ID', 'status_ID'].filter((field) => this.nameOf(field) in stored);
+    return { ...stored, ...Object.fromEntries(renamed.map((field) => [field, stored[this.nameOf(field)]])) };
   }
 
   async activateAll(): Promise<void> {

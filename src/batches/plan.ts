@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
+import { deedSchema } from '../platform/http/auth.ts';
 import { chunksOf } from '../platform/scheduling/chunks.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
+import { ifConflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
 import { removePointers } from '../platform/storage/pointers.ts';
@@ -34,7 +36,8 @@ const plannedBatchSchema = z.object({ batch: batchSchema, repeats: z.int() });
 
 export type PlannedRow = z.output<typeof plannedRowSchema>;
 export type PlannedBatch = z.output<typeof plannedBatchSchema>;
-export type Result = z.output<typeof resultSchema>;
+/** The hub's identifier is kept apart, since it must outlast the upload. */
+export type Result = z.output<typeof resultSchema> & { correlationIdentifier?: string | undefined };
 /** For each batch of a portion; null until it is settled. */
 export type Results = (Result | null)[];
 
@@ -53,6 +56,15 @@ const resultsFormat: RecordFormat<Results> = {
   version: 1,
   schema: resultSchema.nullable().array(),
 };
+
+export const cancellationSchema = deedSchema.extend({ comment: z.string() });
+export type Cancellation = z.output<typeof cancellationSchema>;
+const cancellationFormat: RecordFormat<Cancellation> = {
+  name: 'cancellation of an upload',
+  version: 1,
+  schema: cancellationSchema,
+};
+const CANCELLED = { table: 'batchCancellations', row: keyOf('cancelled') };
 
 /** Travels with the upload's message, as text. */
 export const outlineSchema = z.object({
@@ -122,6 +134,18 @@ export class Plan {
       .commit(keyOf(this.id), [save(resultsFormat, ascending(portion), results, earlier)]);
   }
 
+  async cancellation(): Promise<Cancellation | undefined> {
+    return (await this.storage.table(CANCELLED.table).get(cancellationFormat, keyOf(this.id), CANCELLED.row))?.value;
+  }
+
+  /** The first one stands. */
+  async cancel(cancellation: Cancellation): Promise<void> {
+    await this.storage
+      .table(CANCELLED.table)
+      .commit(keyOf(this.id), [save(cancellationFormat, CANCELLED.row, cancellation)])
+      .catch(ifConflict(undefined));
+  }
+
   async remove({ rows, batches }: Outline): Promise<void> {
     const names = (kind: string, count: number): string[] =>
       Array.from({ length: Math.ceil(count / PORTION) }, (_, portion) => `${this.id}/${kind}-${portion}`);
@@ -132,5 +156,6 @@ export class Plan {
     );
     const results = [...(await this.results()).values()].map(({ row }) => ({ partition: keyOf(this.id), row }));
     await removePointers(this.storage.table('batchResults'), results);
+    await removePointers(this.storage.table(CANCELLED.table), [{ partition: keyOf(this.id), row: CANCELLED.row }]);
   }
 }

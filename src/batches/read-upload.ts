@@ -12,6 +12,7 @@ import {
   groupBy,
   identifier,
   LONGEST_BATCH_ID,
+  mixedUnitsIn,
   sourceBatchSchema,
 } from '../rules/index.ts';
 import type { ExpectedColumn } from '../sheets/header.ts';
@@ -21,6 +22,7 @@ import { ALIAS_FORM, aliasFor } from './aliases.ts';
 import type { BatchServices } from './services.ts';
 import { batchProfiles } from './tables.ts';
 
+const MOST_WARNINGS = 50;
 const MOST_ROWS = 100_000;
 const MAY_BE_EMPTY: readonly BatchField[] = ['quantity', 'unitOfMeasure_ID', 'sourceModifiedBy'];
 const KINDS: Partial<Record<BatchField, ExpectedColumn['kind']>> = { quantity: 'decimal', sourceModifiedAt: 'moment' };
@@ -46,7 +48,7 @@ export async function readUpload(
   services: BatchServices,
   file: Uint8Array,
   options: z.output<typeof readingOptions> & { dryRun: boolean },
-): Promise<{ rows: CheckedRow[]; ignoredColumns: string[] }> {
+): Promise<{ rows: CheckedRow[]; ignoredColumns: string[]; warnings: string[] }> {
   const config = await services.config.reader();
   const profile = options.profile ? await config.rows(batchProfiles, options.profile) : [];
   if (options.profile && profile.length === 0) {
@@ -88,7 +90,8 @@ export async function readUpload(
   };
   await pMap(rows, check, { concurrency: 16 });
   settleRepeats(rows);
-  return { rows, ignoredColumns: sheet.ignoredColumns };
+  const warnings = mixedUnitsIn(rows.flatMap(({ batch }) => batch ?? [])).slice(0, MOST_WARNINGS);
+  return { rows, ignoredColumns: sheet.ignoredColumns, warnings };
 }
 
 /** Of two rows with one key and different values, nobody can say which is right. */

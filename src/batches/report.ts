@@ -1,6 +1,8 @@
+import pMap from 'p-map';
 import * as z from 'zod';
 import { type Message, type MessageRecord, messageSchema, OPEN } from '../messages/message.ts';
-import { type Page, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
+import { findMessages } from '../messages/search.ts';
+import { type Page, type PageQuery, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
 import { ascending } from '../platform/storage/keys.ts';
@@ -8,7 +10,8 @@ import { CHECK_MARK } from '../sheets/cells.ts';
 import { describeFault } from '../sheets/read.ts';
 import type { CellFault, SheetRow } from '../sheets/sheet.ts';
 import { downloadSheet, formatOption } from '../sheets/write.ts';
-import { type Outline, outlineSchema, Plan, PORTION } from './plan.ts';
+import { cancellationSchema, type Outline, outlineSchema, Plan, PORTION } from './plan.ts';
+import { Progress } from './progress.ts';
 import { BATCH_COLUMNS } from './read-upload.ts';
 import type { BatchServices } from './services.ts';
 
@@ -23,6 +26,16 @@ export const uploadSchema = z.object({
     .object({ code: z.string(), message: z.string() })
     .nullable()
     .describe('Why rows have failed, or are waiting for a retry.'),
+  cancelled: cancellationSchema
+    .nullable()
+    .describe('Who has cancelled it. Its counts are final once it is no longer running.'),
+});
+
+export const batchJobSchema = uploadSchema.extend({
+  kind: z.enum(['upload', 'activation']),
+  startedBy: z.string(),
+  startedAt: z.iso.datetime(),
+  counts: uploadSchema.shape.counts.nullable().describe('Null for an activation.'),
 });
 
 export const uploadRowSchema = z.object({
@@ -67,7 +80,7 @@ function withUnreadMarked({ cells, faults }: SheetRow): SheetRow['cells'] {
   return { ...cells, ...Object.fromEntries(marked) };
 }
 
-async function uploadNamed(
+export async function uploadNamed(
   { ledger }: BatchServices,
   id: string,
 ): Promise<{ message: MessageRecord; outline: Outline }> {
@@ -80,7 +93,10 @@ async function uploadNamed(
 
 export async function readUploadStatus(services: BatchServices, id: string): Promise<Upload> {
   const { message, outline } = await uploadNamed(services, id);
-  const noted = (name: string): number => Number(message.progress[name] ?? 0);
+  // A discarded upload has stored the answers that came after that, and could no longer note them in its message.
+  const stored = message.status === 'discarded' ? (await Progress.of(services.storage, id, outline)).counts : undefined;
+  const noted = (name: keyof NonNullable<typeof stored>): number =>
+    stored?.[name] ?? Number(message.progress[name] ?? 0);
   const settled = {
     created: noted('created'),
     alreadyPresent: noted('alreadyPresent'),
@@ -93,7 +109,33 @@ export async function readUploadStatus(services: BatchServices, id: string): Pro
     status: isRunning ? 'running' : settled.rejected + left > 0 ? 'done_with_errors' : 'done',
     counts: { total: outline.rows, ...settled, failed: isRunning ? 0 : left, pending: isRunning ? left : 0 },
     error: message.error && { code: message.error.code, message: message.error.message },
+    cancelled: (await new Plan(services.storage, outline.plan).cancellation()) ?? null,
   };
+}
+
+/** Uploads and activations, newest first. */
+export async function listBatchJobs(
+  services: BatchServices,
+  { cursor, limit }: PageQuery,
+): Promise<Page<z.output<typeof batchJobSchema>>> {
+  const page = await takePage(findMessages(services, { flow: 'batch', cursor }, limit + 1), limit);
+  const show = async ({
+    id,
+    key,
+    status,
+    error,
+    receivedFrom,
+    receivedAt,
+  }: Message): Promise<z.output<typeof batchJobSchema>> => {
+    const started = { startedBy: receivedFrom, startedAt: receivedAt };
+    if (key) return { kind: 'upload', ...started, ...(await readUploadStatus(services, id)) };
+    return {
+      ...{ id, kind: 'activation', ...started, counts: null, cancelled: null },
+      status: OPEN.includes(status) ? 'running' : status === 'done' ? 'done' : 'done_with_errors',
+      error: error && { code: error.code, message: error.message },
+    };
+  };
+  return { ...page, items: await pMap(page.items, show, { concurrency: 8 }) };
 }
 
 export async function readActivation({ ledger }: BatchServices, id: string): Promise<Message> {

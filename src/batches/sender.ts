@@ -2,7 +2,7 @@ import { jsonOrUndefined } from '../platform/http/json.ts';
 import type { PeerAnswer } from '../platform/peers/call.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import { chunksOf } from '../platform/scheduling/chunks.ts';
-import { type Batch, differingFields } from '../rules/index.ts';
+import { type Batch, batchKeyOf, differingFields } from '../rules/index.ts';
 import type { Claims } from './claims.ts';
 import type { Tenant } from './hub.ts';
 import type { Outline, Result } from './plan.ts';
@@ -28,6 +28,7 @@ export class Sender {
   error: unknown;
   isStopped = false;
   private failuresInARow = 0;
+  private readonly posted = new Set<string>();
   private readonly throttle: Throttle;
 
   constructor(
@@ -38,8 +39,8 @@ export class Sender {
     this.throttle = new Throttle(options.concurrency);
   }
 
-  async send(batches: readonly Batch[]): Promise<Map<Batch, Result>> {
-    const results = new Map<Batch, Result>();
+  /** Adds to `results` as they come. */
+  async send(batches: readonly Batch[], results: Map<Batch, Result>): Promise<void> {
     for (const batch of batches) {
       const objection = this.tenant.objectionTo(batch);
       if (objection) results.set(batch, { outcome: 'rejected', faults: [objection] });
@@ -50,14 +51,26 @@ export class Sender {
       ...chunksOf(isNew, this.options.batchSize).map((group) => this.step(() => this.create(group, results))),
       ...open.filter((batch) => !isNew.has(batch)).map((batch) => this.step(() => this.createIfAbsent(batch, results))),
     ]);
-    return results;
+  }
+
+  hasPosted(batch: Batch): boolean {
+    return this.posted.has(batchKeyOf(batch));
+  }
+
+  /** Settles those of our claims that the hub has, and sends nothing. */
+  async lookFor(batches: readonly Batch[], results: Map<Batch, Result>): Promise<void> {
+    const look = async (batch: Batch): Promise<undefined> => {
+      const stored = (await this.claims.of(batch)).isOurs && (await this.tenant.find(batch));
+      if (stored) results.set(batch, compared(batch, stored, 'created'));
+    };
+    await Promise.all(batches.map((batch) => this.step(() => look(batch))));
   }
 
   /** `work` answers what is to be done again once the peer has had its pause. */
   private async step(work: () => Promise<Again | undefined>, tries = 1): Promise<void> {
     const repeat = await this.throttle.run(async () => {
       try {
-        this.isStopped ||= !(await this.options.mayGoOn());
+        if (!this.isStopped && !(await this.options.mayGoOn())) this.isStopped = true;
         if (this.isStopped) return undefined;
         const next = await work();
         if (next && (tries === MOST_429S || next.seconds > LONGEST_PAUSE_SECONDS)) throw next.failure;
@@ -83,6 +96,7 @@ export class Sender {
 
   private async create(group: readonly Batch[], results: Map<Batch, Result>): Promise<Again | undefined> {
     const { hub } = this.tenant;
+    for (const batch of group) this.posted.add(batchKeyOf(batch));
     const answers = await this.claims.posting(
       () => this.tenant.create(group, this.options.autoActivate),
       (all) => all.filter(({ ok }) => !ok).map((answer) => hub.failureOf(answer)),
@@ -92,7 +106,12 @@ export class Sender {
       const batch = group[at];
       if (!batch) break;
       if (isCreated(answer))
-        results.set(batch, this.options.verify ? await this.readBack(batch) : { outcome: 'created' });
+        results.set(
+          batch,
+          this.options.verify
+            ? await this.readBack(batch)
+            : { outcome: 'created', ...identifierIn(jsonOrUndefined(answer.text)) },
+        );
       else if (REFUSALS.includes(answer.status)) results.set(batch, await this.afterRefusal(batch, answer));
       else unsettled.push(answer);
     }
@@ -174,13 +193,20 @@ function isCreated({ status, text }: PeerAnswer): boolean {
   return status === 201 || status === 204 || (status === 200 && 'ID' in Object(jsonOrUndefined(text)));
 }
 
+function identifierIn(record: unknown): Pick<Result, 'correlationIdentifier'> {
+  const { correlationIdentifier } = Object(record);
+  return typeof correlationIdentifier === 'string'
+    ? { correlationIdentifier: correlationIdentifier.slice(0, 255) }
+    : {};
+}
+
 function rejected(message: string): Result {
   return { outcome: 'rejected', faults: [{ column: '', message }] };
 }
 
 function compared(batch: Batch, stored: Record<string, unknown>, ifSame: Result['outcome']): Result {
   const differing = differingFields(batch, stored);
-  if (differing.length === 0) return { outcome: ifSame };
+  if (differing.length === 0) return { outcome: ifSame, ...identifierIn(stored) };
   const message = `Batch Release Hub has this key with other values: ${differing.join(', ').slice(0, 300)}. To change it, give the row a later sourceModifiedAt`;
   return rejected(message);
 }

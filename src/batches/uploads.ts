@@ -18,11 +18,16 @@ export const uploadQuery = readingOptions.extend({
   lookFirst: off.describe('Look every key up before sending it: for batches that another tool may have sent.'),
 });
 
-export const receiptSchema = z.object({ id: z.string(), ignoredColumns: z.array(z.string()).optional() });
+export const receiptSchema = z.object({
+  id: z.string(),
+  ignoredColumns: z.array(z.string()).optional(),
+  warnings: z.array(z.string()).optional(),
+});
 
 export const dryRunSchema = z.object({
   counts: z.object({ total: z.int(), valid: z.int(), rejected: z.int() }),
   ignoredColumns: z.array(z.string()),
+  warnings: z.array(z.string()),
   items: z.array(z.object({ row: z.int(), payload: batchSchema.nullable(), errors: z.array(rowErrorSchema) })),
 });
 
@@ -35,7 +40,7 @@ export async function startUpload(
   options: z.output<typeof uploadQuery>,
   sender: JobSender,
 ): Promise<Reply<Answer>> {
-  const { rows, ignoredColumns } = await readUpload(services, file, options);
+  const { rows, ...notes } = await readUpload(services, file, options);
   if (options.dryRun) {
     const items = rows.map((row) => ({
       row: row.number,
@@ -45,7 +50,7 @@ export async function startUpload(
     const valid = items.filter(({ payload }) => payload).length;
     return new Reply({
       status: 200,
-      jsonBody: { counts: { total: rows.length, valid, rejected: rows.length - valid }, ignoredColumns, items },
+      jsonBody: { counts: { total: rows.length, valid, rejected: rows.length - valid }, ...notes, items },
     });
   }
 
@@ -55,7 +60,7 @@ export async function startUpload(
     const headers = Object.fromEntries(Object.entries(outline).map(([name, value]) => [name, String(value)]));
     return { bytes: file, headers };
   });
-  return new Reply({ status: 202, jsonBody: { id, ignoredColumns } });
+  return new Reply({ status: 202, jsonBody: { id, ...notes } });
 }
 
 export async function startActivation(services: BatchServices, sender: JobSender): Promise<{ id: string }> {

@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import { ApiError } from '../client/index.ts';
 import { addBatches } from './commands/batches.ts';
 import { addConfig } from './commands/config.ts';
+import { addDeliveries } from './commands/deliveries.ts';
 import { addDemo } from './commands/demo.ts';
 import { addDoctor } from './commands/doctor.ts';
 import { addEvents } from './commands/events.ts';
@@ -40,6 +41,7 @@ for (const add of [
   addMessages,
   addPeers,
   addEvents,
+  addDeliveries,
   addBatches,
   addOrders,
   addPricing,
@@ -52,6 +54,7 @@ const examples = {
   quotes: 'quotes validate quote.json',
   config: 'config list',
   messages: 'messages summary',
+  deliveries: 'deliveries reconcile --dry-run',
   batches: 'batches upload samples/batches/clean.csv',
   orders: 'orders send samples/orders/order.xml',
   pricing: 'pricing run samples/pricing/history.csv --business-unit coatings',

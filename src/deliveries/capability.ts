@@ -2,12 +2,13 @@ import type { Capability } from '../capability.ts';
 import { S4 } from '../sap/s4.ts';
 import { deliveryChecks } from './checks.ts';
 import { deliveryFlow } from './flow.ts';
+import { reconciliationFlow } from './reconciliation.ts';
 import type { DeliveryServices } from './services.ts';
-import { deliveryEvents, eventTypes, warehouseAssignments, warehouses } from './tables.ts';
+import { deliveryEvents, eventTypes, timeZones, warehouseAssignments, warehouses } from './tables.ts';
 
 export const deliveries: Capability<DeliveryServices> = {
-  tables: [warehouses, warehouseAssignments, deliveryEvents, eventTypes],
-  flows: [deliveryFlow],
+  tables: [warehouses, warehouseAssignments, deliveryEvents, eventTypes, timeZones],
+  flows: [deliveryFlow, reconciliationFlow],
   peers: async ({ config }) => [
     S4,
     ...(await (await config.reader()).rows(warehouses)).map(({ id }) => `warehouse:${id}`),

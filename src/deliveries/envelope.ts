@@ -24,9 +24,11 @@ const attributesSchema = z.object({
   eventType: attribute,
   eventID: attribute,
   EVENT_PAYLOAD: z.unknown().optional(),
+  // Event Grid's own schema has this for a source.
+  topic: attribute,
 });
 
-/** Reads CloudEvents 1.0, structured or binary, and the older envelope. Undefined if it is none of them. */
+/** Reads CloudEvents 1.0, structured or binary, the older envelope and Event Grid's schema. Undefined if it is none of them. */
 export function envelopeOf({ bytes, headers }: Payload): Envelope | undefined {
   const body = jsonOrUndefined(new TextDecoder().decode(bytes));
   const { 'ce-type': type, 'ce-id': id, 'ce-source': source } = headers;
@@ -36,13 +38,13 @@ export function envelopeOf({ bytes, headers }: Payload): Envelope | undefined {
   const eventType = event?.type ?? event?.eventType;
   if (!event || !eventType) return undefined;
 
-  const eventId = event.id ?? event.eventID;
+  const [origin, eventId] = [event.source ?? event.topic, event.id ?? event.eventID];
   const data = event.data_base64
     ? Buffer.from(event.data_base64, 'base64').toString()
     : (event.data ?? event.EVENT_PAYLOAD);
   return {
     type: eventType,
-    identity: event.source && eventId ? [event.source, eventId] : null,
+    identity: origin && eventId ? [origin, eventId] : null,
     data: typeof data === 'string' ? jsonOrUndefined(data) : data,
   };
 }

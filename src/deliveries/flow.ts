@@ -1,8 +1,9 @@
 import type { ConfigReader } from '../config/config.ts';
-import type { Flow, Outcome, Payload, Skipped } from '../messages/flow.ts';
-import { inTurn } from '../messages/turns.ts';
+import type { Flow, Payload, Skipped } from '../messages/flow.ts';
+import { inTurn, stateOf } from '../messages/turns.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import {
+  CHANGED,
   DELETED,
   type DeliveryNotice,
   eventTypeOf,
@@ -11,21 +12,22 @@ import {
   relevanceOf,
   rowsThatCouldMatch,
 } from '../rules/index.ts';
-import { S4 } from '../sap/s4.ts';
 import { envelopeOf } from './envelope.ts';
+import { ALREADY_SHIPPED, handleEvent, handleRequest, notOurs, skipped } from './keeping-in-step.ts';
+import { type DeliveryRequest, requestIn } from './requests.ts';
 import { readRouting } from './routing.ts';
-import { readDelivery } from './sap-deliveries.ts';
 import type { DeliveryServices } from './services.ts';
-import { stateOfDelivery } from './state.ts';
+import { picturesOf, stateOfDelivery } from './state.ts';
 import { eventTypes } from './tables.ts';
-import { type Handling, transmit, waitingFor } from './transmit.ts';
+import { transmissionsOf } from './transmissions.ts';
+import { waitingFor } from './transmit.ts';
 
-/** About an hour, with the default delays. */
-const ATTEMPTS_TO_FIND_A_DELIVERY = 8;
+const NOTHING_LEFT = ['ALREADY_CREATED', 'NOTHING_NEW', 'NEVER_TRANSMITTED'];
 
 export const deliveryFlow: Flow<DeliveryServices> = {
   name: 'delivery',
   keepsOrder: true,
+  forcible: [ALREADY_SHIPPED],
 
   async keyOf(payload, { config }) {
     const notice = await readNotice(payload, await config.reader());
@@ -35,8 +37,8 @@ export const deliveryFlow: Flow<DeliveryServices> = {
   async skipAtIntake(payload, services) {
     const config = await services.config.reader();
     const notice = await readNotice(payload, config);
-    if (notice instanceof Failure) return undefined;
-    return 'status' in notice ? notice : verdictWithoutSap(notice, await readRouting(config));
+    if (notice instanceof Failure || 'request' in notice) return undefined;
+    return 'status' in notice ? notice : verdictOnEvent(services, notice, await readRouting(config));
   },
 
   async work(attempt, services) {
@@ -46,23 +48,54 @@ export const deliveryFlow: Flow<DeliveryServices> = {
     if ('status' in notice) return notice;
 
     const routing = await readRouting(config);
-    const verdict = verdictWithoutSap(notice, routing);
+    const verdict = 'event' in notice && (await verdictOnEvent(services, notice, routing));
     if (verdict) return verdict;
     const { warehouse } = attempt.progress;
     if (warehouse && services.lanes.isStuck(`warehouse:${warehouse}`)) return waitingFor(warehouse);
 
-    const handle = notice.event === DELETED ? tellOfDeletion : sendPresentState;
-    return inTurn(services, stateOfDelivery(notice.delivery), attempt, (turn) =>
-      handle({ services, config, attempt, turn, event: notice.event }, notice, routing),
-    );
+    return inTurn(services, stateOfDelivery(notice.delivery), attempt, async (turn) => {
+      turn.note({ pictures: await picturesOf(services, turn.state) });
+      const handling = { services, config, attempt, turn };
+      const outcome = await ('event' in notice
+        ? handleEvent({ ...handling, event: notice.event }, notice, routing)
+        : handleRequest({ ...handling, event: notice.request }, notice, routing));
+      // There is nothing left to tell if an earlier attempt has told it, and could not be marked as done.
+      const isTold =
+        outcome.status === 'skipped' &&
+        turn.state.sequence > 0 &&
+        !attempt.isReplay &&
+        NOTHING_LEFT.includes(outcome.reason);
+      const sent =
+        isTold &&
+        (await transmissionsOf(services.transmissions, notice.delivery)).find(
+          ({ messageId }) => messageId === attempt.messageId,
+        );
+      return sent ? { status: 'done', detail: `Sent to the warehouse ${sent.warehouse}.` } : outcome;
+    });
   },
 };
 
-function skipped({ reason, detail }: { reason: string; detail: string }): Skipped {
-  return { status: 'skipped', reason, detail };
+/** A change that nobody has subscribed to may still have moved a delivery away from the warehouse that holds it. */
+async function verdictOnEvent(
+  { storage }: DeliveryServices,
+  notice: DeliveryNotice,
+  routing: Routing,
+): Promise<Skipped | undefined> {
+  if (notice.foreignCategory) return notOurs(notice.foreignCategory);
+  const verdict = verdictWithoutSap(notice, routing);
+  const ofItsType = { shippingPoint: null, deliveryType: notice.deliveryType, event: null };
+  const mayBeHeld = verdict && notice.event === CHANGED && rowsThatCouldMatch(ofItsType, routing).length > 0;
+  return mayBeHeld && (await stateOf(storage, stateOfDelivery(notice.delivery))).holders.length > 0
+    ? undefined
+    : verdict;
 }
 
-async function readNotice(payload: Payload, config: ConfigReader): Promise<DeliveryNotice | Skipped | Failure> {
+async function readNotice(
+  payload: Payload,
+  config: ConfigReader,
+): Promise<DeliveryNotice | DeliveryRequest | Skipped | Failure> {
+  const request = requestIn(payload);
+  if (request) return request;
   const envelope = envelopeOf(payload);
   const remedy = 'Replay it with a corrected payload, or discard it.';
   if (!envelope) return new Failure('EVENT_UNREADABLE', `It is not a CloudEvent in JSON, or it has no type. ${remedy}`);
@@ -90,63 +123,4 @@ function verdictWithoutSap(notice: DeliveryNotice, routing: Routing): Skipped | 
   }
   const detail = `delivery-events has no row for ${deliveryType} and ${event}, at any shipping point.`;
   return row ? undefined : skipped({ reason: 'EVENT_NOT_RELEVANT', detail });
-}
-
-async function sendPresentState(handling: Handling, notice: DeliveryNotice, routing: Routing): Promise<Outcome> {
-  const { services, turn, event } = handling;
-  const { isDeleted } = turn.state;
-  const gone = skipped({
-    reason: 'DELIVERY_DELETED',
-    detail: 'The delivery has since been deleted. A replay asks SAP.',
-  });
-  if (isDeleted && !handling.attempt.isReplay) return gone;
-
-  // Which row decides the service is not known until the delivery, and so its shipping point, has been read.
-  const apis = new Set(rowsThatCouldMatch(notice, routing).map((row) => row.api ?? notice.api));
-  const read = (from: Iterable<DeliveryNotice['api']>): ReturnType<typeof readDelivery> =>
-    handling.attempt.using(S4, () => readDelivery(services, notice.delivery, from, () => turn.update()));
-  const found = await read([...apis].sort((one) => (one === notice.api ? -1 : 1)));
-  if (!found) return isDeleted ? gone : notFound(notice);
-  if (isDeleted) await turn.update({ isDeleted: false });
-  const shippingPoint = notice.shippingPoint ?? found.shippingPoint;
-  const relevance = relevanceOf(
-    { shippingPoint, deliveryType: notice.deliveryType ?? found.deliveryType, event },
-    routing,
-  );
-  if (!relevance.relevant) return skipped(relevance);
-
-  const api = relevance.api ?? notice.api;
-  const { warning, ...delivery } = found.api === api ? found : ((await read([api])) ?? notFound(notice));
-  const outcome = await transmit(handling, relevance.warehouse, { ...delivery, shippingPoint });
-  return warning ? { ...outcome, detail: `${outcome.detail} ${warning}` } : outcome;
-}
-
-function notFound({ delivery }: DeliveryNotice): never {
-  const message = `SAP answers 404 for the delivery ${delivery}. If it exists, check S4_URL, S4_CLIENT and the api of its delivery-events row, then replay.`;
-  throw new Failure('DELIVERY_NOT_FOUND', message, { isPassing: true, mostAttempts: ATTEMPTS_TO_FIND_A_DELIVERY });
-}
-
-/** A deleted delivery cannot be read, so this goes by what was noted when it was sent. */
-async function tellOfDeletion(handling: Handling, _notice: DeliveryNotice, routing: Routing): Promise<Outcome> {
-  await handling.turn.update({ isDeleted: true });
-  const { lastKnown, holders } = handling.turn.state;
-  if (!lastKnown || holders.length === 0) {
-    return skipped({ reason: 'NEVER_TRANSMITTED', detail: 'No warehouse has this delivery.' });
-  }
-  const relevance = relevanceOf({ ...lastKnown, event: DELETED }, routing);
-  if (!relevance.relevant) return skipped(relevance);
-
-  // One warehouse's failure must not keep the news from the next.
-  const outcomes: (Outcome | Failure)[] = [];
-  for (const warehouse of holders) {
-    outcomes.push(
-      await transmit(handling, warehouse, lastKnown).catch((error: unknown) => {
-        if (error instanceof Failure) return error;
-        throw error;
-      }),
-    );
-  }
-  const unfinished = outcomes.find((outcome) => outcome instanceof Failure || outcome.status !== 'done');
-  if (unfinished instanceof Failure) throw unfinished;
-  return unfinished ?? { status: 'done', detail: `Sent to the warehouse ${holders.join(' and ')}.` };
 }

@@ -1,16 +1,24 @@
+import { createHash } from 'node:crypto';
 import { Failure } from '../platform/peers/failure.ts';
 import {
   type AddressNavigation,
   type Delivery,
   type DeliveryApi,
+  type DeliveryInSap,
   deliveryOf,
   deliveryService,
+  documentNumber,
   expansionOf,
   UnreadableValue,
 } from '../rules/index.ts';
 import type { EntitySets } from '../sap/metadata.ts';
 import { type Entity, type EntityAddress, unreadable } from '../sap/odata-v2.ts';
+import { localTimesOf } from './local-times.ts';
 import type { DeliveryServices } from './services.ts';
+import { timeZones } from './tables.ts';
+
+/** The goods movement status of a delivery whose goods issue is posted. */
+const POSTED = 'C';
 
 /** The one request that reads a whole delivery. */
 export function addressOf(api: DeliveryApi, key: string, address: AddressNavigation): EntityAddress {
@@ -18,12 +26,10 @@ export function addressOf(api: DeliveryApi, key: string, address: AddressNavigat
   return { service, entitySet, key, expand: expansionOf(shape) };
 }
 
-export interface ReadDelivery {
+export interface ReadDelivery extends DeliveryInSap {
   api: DeliveryApi;
-  shippingPoint: string;
-  deliveryType: string;
   content: Delivery;
-  warning?: string;
+  warnings: string[];
 }
 
 export const OTHER_NAVIGATION: string =
@@ -70,16 +76,59 @@ export async function readDelivery(
       throw unreadable('the delivery has no ShippingPoint or no DeliveryDocumentType');
     }
     try {
+      const plain = deliveryOf(header);
+      const { content, warnings } = await withLocalTimes(services, plain);
+      if (navigation !== services.settings.S4_ADDRESS_NAVIGATION) warnings.push(OTHER_NAVIGATION);
+      const digest = createHash('sha256').update(JSON.stringify(plain)).digest('base64url').slice(0, 22);
       return {
         api,
         shippingPoint,
         deliveryType,
-        content: deliveryOf(header),
-        ...(navigation !== services.settings.S4_ADDRESS_NAVIGATION && { warning: OTHER_NAVIGATION }),
+        content,
+        warnings,
+        digest,
+        isShipped: header.OverallGoodsMovementStatus === POSTED,
       };
     } catch (error) {
       throw error instanceof UnreadableValue ? unreadable(error.message) : error;
     }
   }
   return undefined;
+}
+
+async function withLocalTimes(
+  { settings, config }: DeliveryServices,
+  content: Delivery,
+): Promise<{ content: Delivery; warnings: string[] }> {
+  if (!settings.S4_DELIVERY_TIMES) return { content, warnings: [] };
+  const { times, unknownZones } = localTimesOf(
+    content.header,
+    settings.S4_DELIVERY_TIMES,
+    await (await config.reader()).rows(timeZones),
+  );
+  return {
+    content: { ...content, header: { ...content.header, ...times } },
+    warnings: unknownZones.map(
+      (zone) => `time-zones has no row for ${zone}, so its times are null. Add it, then resend.`,
+    ),
+  };
+}
+
+/** The numbers of a shipping point's deliveries whose goods issue is not posted. */
+export async function openDeliveries(
+  { s4 }: DeliveryServices,
+  api: DeliveryApi,
+  shippingPoint: string,
+  createdFrom: string | undefined,
+): Promise<string[]> {
+  const also = [
+    `OverallGoodsMovementStatus ne '${POSTED}'`,
+    ...(createdFrom ? [`CreationDate ge datetime'${createdFrom}T00:00:00'`] : []),
+  ];
+  const found = await s4.query(
+    deliveryService(api, []),
+    { ShippingPoint: shippingPoint },
+    { select: 'DeliveryDocument', also },
+  );
+  return found.map(({ DeliveryDocument }) => documentNumber(String(DeliveryDocument)));
 }

@@ -1,10 +1,13 @@
+import * as z from 'zod';
 import { type ConfigTable, defineTable } from '../config/definition.ts';
 import { isHttpsOrLoopback } from '../platform/peers/urls.ts';
+import { isTimeZone } from '../platform/settings/settings.ts';
 import {
   type DeliveryEventRow,
   deliveryEventSchema,
   type EventType,
   eventTypeSchema,
+  identifier,
   type Warehouse,
   type WarehouseAssignment,
   warehouseAssignmentSchema,
@@ -32,7 +35,8 @@ export const warehouseAssignments: ConfigTable<WarehouseAssignment> = defineTabl
 
 export const deliveryEvents: ConfigTable<DeliveryEventRow> = defineTable({
   name: 'delivery-events',
-  description: 'The events that a warehouse hears of, by shipping point and delivery type.',
+  description:
+    'The events that a warehouse hears of, by shipping point and delivery type; * stands for any type or event.',
   key: ['shippingPoint', 'deliveryType', 'event'],
   row: deliveryEventSchema,
   references: () => [{ to: warehouseAssignments, keyOf: (row) => ['VSTEL', row.shippingPoint, 'DELIVERY'] }],
@@ -44,4 +48,15 @@ export const eventTypes: ConfigTable<EventType> = defineTable({
   description: "SAP's event types beyond those that are built in.",
   key: ['type'],
   row: eventTypeSchema,
+});
+
+export const timeZones: ConfigTable<{ sapZone: string; ianaZone: string }> = defineTable({
+  name: 'time-zones',
+  description: "The IANA zone for one of SAP's time zones, beyond those that are built in.",
+  key: ['sapZone'],
+  row: z.strictObject({
+    sapZone: identifier.toUpperCase(),
+    ianaZone: identifier.refine(isTimeZone, 'Expected an IANA zone such as Europe/Berlin'),
+  }),
+  aliases: { sapZone: 'TZONE' },
 });

@@ -58,3 +58,9 @@ export function listTransmissions(
     limit,
   );
 }
+
+export async function transmissionsOf(transmissions: Transmissions, docId: string): Promise<Transmission[]> {
+  const sent: Transmission[] = [];
+  for await (const { value } of transmissions.find(listOfDocument(docId))) if (value) sent.push(value);
+  return sent;
+}

@@ -4,10 +4,23 @@ import type { Attempt, Outcome } from '../messages/flow.ts';
 import type { Turn } from '../messages/turns.ts';
 import { PeerWrite } from '../messages/unanswered.ts';
 import { Failure } from '../platform/peers/failure.ts';
-import { compositeKey, type Delivery, type DeliveryApi } from '../rules/index.ts';
+import {
+  CREATED,
+  compositeKey,
+  DELETED,
+  type Delivery,
+  type DeliveryApi,
+  GOODS_ISSUE,
+  type Picture,
+  sameText,
+  type Telling,
+} from '../rules/index.ts';
+import { HeldDeliveries } from './held-deliveries.ts';
 import type { DeliveryServices } from './services.ts';
 import type { DeliveryState } from './state.ts';
 import { endpointOf } from './warehouse-endpoint.ts';
+
+const MOST_UNCONFIRMED = 50;
 
 /** One event of one delivery, while it is that event's turn. */
 export interface Handling {
@@ -15,45 +28,108 @@ export interface Handling {
   config: ConfigReader;
   attempt: Attempt;
   turn: Turn<DeliveryState>;
+  /** What the message is about. A warehouse may get it under another name. */
   event: string;
 }
 
 export interface Consignment {
   shippingPoint: string;
   deliveryType: string;
-  /** Absent for a delivery that has been deleted. */
-  api?: DeliveryApi;
+  /** These are absent for a delivery that has been deleted. */
+  api?: DeliveryApi | undefined;
   content?: Delivery;
+  digest?: string;
+  isShipped?: boolean;
 }
+
+type Request = Telling & { id: string; messageId: string };
 
 export function waitingFor(warehouse: string): Outcome {
   return { status: 'waiting', detail: `The warehouse ${warehouse} is slow to answer.`, progress: { warehouse } };
 }
 
-/** Sends to the warehouse and, once it has accepted, writes the monitoring row. */
-export async function transmit(handling: Handling, warehouse: string, consignment: Consignment): Promise<Outcome> {
-  const { services, config, attempt, turn, event } = handling;
-  const { transmissions, clock, settings, lanes } = services;
-  const { messageId, correlationId } = attempt;
-  const done: Outcome = { status: 'done', detail: `Sent to the warehouse ${warehouse}.` };
-  const { docId, holders } = turn.state;
-  // A corrected payload may be of another delivery, which the warehouse must not take for a repeat.
-  const id = `${messageId}-${createHash('sha256')
-    .update(compositeKey(warehouse, docId, event))
-    .digest('hex')
-    .slice(0, 12)}`;
-  if (await transmissions.get(id)) return done;
+/** Tells each warehouse. One's failure does not keep the news from the next, and is thrown at the end. */
+export async function tellAll(
+  handling: Handling,
+  tellings: readonly Telling[],
+  consignment: Consignment,
+): Promise<Outcome> {
+  const unfinished = new Map<string, { error: unknown } | undefined>();
+  for (const telling of tellings) {
+    const { warehouse } = telling;
+    try {
+      if (!unfinished.has(warehouse) && !(await tell(handling, telling, consignment)))
+        unfinished.set(warehouse, undefined);
+    } catch (error) {
+      unfinished.set(warehouse, { error });
+    }
+  }
+  const failed = [...unfinished.values()].find(Boolean);
+  if (failed) throw failed.error;
+  const [slow] = unfinished.keys();
+  if (slow) return waitingFor(slow);
+  const sentences = tellings.map(({ warehouse, event, reason }) =>
+    reason
+      ? `The warehouse ${warehouse} was told that it has moved.`
+      : `Sent to the warehouse ${warehouse}${event === handling.event ? '' : ` as ${event}`}.`,
+  );
+  return { status: 'done', detail: sentences.join(' ') };
+}
+
+/** False if the warehouse is too slow to be called now. */
+async function tell(handling: Handling, telling: Telling, consignment: Consignment): Promise<boolean> {
+  const {
+    attempt: { messageId },
+    turn,
+  } = handling;
+  const { docId, pictures, unconfirmed } = turn.state;
+  const { warehouse, event, reason } = telling;
+  const departures = pictures[warehouse]?.departures;
+  // A corrected payload may be of another delivery, and a delivery may come back. The warehouse must take neither for a repeat.
+  const about = compositeKey(warehouse, docId, reason ?? handling.event, ...(departures ? [String(departures)] : []));
+  const own = {
+    ...telling,
+    messageId,
+    id: `${messageId}-${createHash('sha256').update(about).digest('hex').slice(0, 12)}`,
+  };
+
+  // Another message's creation may have arrived. Under its key, the warehouse gets no second one.
+  const creation = unconfirmed.find((each) => each.warehouse === warehouse && each.event === CREATED);
+  if (event !== CREATED || !creation || creation.id === own.id) return transmit(handling, own, consignment);
+  if (!(await transmit(handling, { ...telling, id: creation.id, messageId: creation.messageId }, consignment)))
+    return false;
+  throw new PlanAgain();
+}
+
+/** What the warehouse has is now known better than when the plan was made. */
+export class PlanAgain extends Error {}
+
+/** Sends one request and, once the warehouse has accepted it, writes the monitoring row. */
+async function transmit(handling: Handling, request: Request, consignment: Consignment): Promise<boolean> {
+  const { services, config, attempt, turn } = handling;
+  const { transmissions, clock, settings, lanes, storage } = services;
+  const { id, messageId, warehouse, event, reason } = request;
+  const before = turn.state;
+  const { docId } = before;
+  const isDeletion = event === DELETED;
+  const recorded = await transmissions.get(id);
+  if (recorded) {
+    // It is still unconfirmed if the attempt that sent it died just then.
+    if (isDeletion || before.unconfirmed.some((each) => each.id === id))
+      turn.note(accepted(before, { ...request, event: recorded.value.event }, null));
+    return true;
+  }
 
   const post = await endpointOf(warehouse, config, settings);
-  const sequence = turn.state.sequence + 1;
-  const { shippingPoint, deliveryType, api = null, content = null } = consignment;
+  const sequence = before.sequence + 1;
+  const { deliveryType } = consignment;
+  const told: Partial<Consignment> = isDeletion ? {} : consignment;
+  const { api = null, content = null, digest = null } = told;
+  const shippingPoint = (isDeletion && before.pictures[warehouse]?.shippingPoint) || consignment.shippingPoint;
   const send = async (): Promise<void> => {
+    if (!before.holders.includes(warehouse)) await new HeldDeliveries(storage).add(docId, clock.today());
     // Noted first: if no answer comes, the warehouse may have it all the same, and must hear if it is deleted.
-    await turn.update({
-      sequence,
-      lastKnown: { shippingPoint, deliveryType },
-      holders: [...new Set([...holders, warehouse])],
-    });
+    await turn.update({ sequence, ...tried(before, request, consignment) });
     const cloudEvent = {
       specversion: '1.0',
       id,
@@ -63,24 +139,94 @@ export async function transmit(handling: Handling, warehouse: string, consignmen
       time: clock.now().toISOString(),
       sequence: String(sequence).padStart(10, '0'),
       datacontenttype: 'application/json',
-      data: { docId, event, sequence, warehouse, shippingPoint, deliveryType, api, delivery: content },
+      data: {
+        docId,
+        event,
+        ...(reason && { reason }),
+        sequence,
+        warehouse,
+        shippingPoint,
+        deliveryType,
+        api,
+        delivery: content,
+      },
     };
     const write = new PeerWrite(services);
-    await post(cloudEvent, correlationId).catch(async (error: unknown) => {
-      if (error instanceof Failure && error.particulars.wasTurnedAway) await turn.update({ holders });
+    await post(cloudEvent, attempt.correlationId).catch(async (error: unknown) => {
+      const { holders, pictures, unconfirmed } = before;
+      if (error instanceof Failure && error.particulars.wasTurnedAway)
+        await turn.update({ holders, pictures, unconfirmed });
       const landsBy = write.landsByAfter(error);
       if (landsBy) turn.holdOthersBack(landsBy);
       throw error;
     });
-    turn.holdOthersBack(undefined);
+    // This message's request to another warehouse may still land.
+    const isAllAnswered = turn.state.unconfirmed.every(
+      (each) => each.messageId !== attempt.messageId || each.id === id,
+    );
+    if (isAllAnswered) turn.holdOthersBack(undefined);
   };
   const peer = `warehouse:${warehouse}`;
-  const wasSent = await lanes.run(peer, () => attempt.using(peer, send));
-  if (!wasSent) return waitingFor(warehouse);
+  if (!(await lanes.run(peer, () => attempt.using(peer, send)))) return false;
 
   const now = clock.now();
   const { date: dateSent, time: timeSent } = clock.wallTime(now);
   const sent = { docId, warehouse, event, sequence, sentAt: now.toISOString(), dateSent, timeSent, messageId };
   await transmissions.save(undefined, { id, docType: 'DELIVERY', ...sent });
-  return done;
+  // A warehouse takes a key once, so after an earlier try it may have kept that try's state.
+  const earlier = before.unconfirmed.find((each) => each.id === id);
+  turn.note(accepted(turn.state, request, !earlier || earlier.digest === digest ? digest : null));
+  return true;
+}
+
+function tried(
+  state: DeliveryState,
+  { id, messageId, warehouse, event }: Request,
+  consignment: Consignment,
+): Partial<DeliveryState> {
+  const { shippingPoint, deliveryType, api, digest = null, isShipped } = consignment;
+  const { holders, pictures, unconfirmed } = state;
+  const had: Picture = pictures[warehouse] ?? {
+    shippingPoint,
+    hasCreation: false,
+    digest: null,
+    isLeaving: false,
+    departures: 0,
+  };
+  const picture = event === DELETED ? { ...had, isLeaving: true } : { ...had, shippingPoint, digest: null };
+  // News of a goods issue gives a warehouse nothing to pick.
+  const isOnlyNews = isShipped && sameText(event, GOODS_ISSUE);
+  const isRepeat = unconfirmed.some((each) => each.id === id);
+  return {
+    lastKnown: { shippingPoint, deliveryType, ...(api && { api }) },
+    holders: isOnlyNews ? holders : [...new Set([...holders, warehouse])],
+    pictures: { ...pictures, [warehouse]: picture },
+    unconfirmed: isRepeat
+      ? unconfirmed
+      : [...unconfirmed, { id, messageId, warehouse, event, digest }].slice(-MOST_UNCONFIRMED),
+  };
+}
+
+function accepted(
+  { holders, pictures, unconfirmed }: DeliveryState,
+  { id, warehouse, event }: Request,
+  digest: string | null,
+): Partial<DeliveryState> {
+  const had = pictures[warehouse];
+  if (!had) return {};
+  if (event !== DELETED) {
+    const picture = { ...had, digest, hasCreation: had.hasCreation || event === CREATED };
+    return {
+      pictures: { ...pictures, [warehouse]: picture },
+      unconfirmed: unconfirmed.filter((each) => each.id !== id),
+    };
+  }
+  return {
+    holders: holders.filter((each) => each !== warehouse),
+    pictures: {
+      ...pictures,
+      [warehouse]: { ...had, hasCreation: false, digest: null, isLeaving: false, departures: had.departures + 1 },
+    },
+    unconfirmed: unconfirmed.filter((each) => each.warehouse !== warehouse),
+  };
 }

@@ -51,7 +51,7 @@ const jobFinished: EventDefinition<z.output<typeof finishedSchema>> = {
 
 export const LEDGER_EVENTS: readonly EventDefinition[] = [jobFinished, messageDead, ...PEER_EVENTS];
 
-export type Announcing = Pick<Flow<never>, 'name' | 'jobName'>;
+export type Announcing = Pick<Flow<never>, 'name' | 'jobName' | 'isJob'>;
 
 /** The events of a message's move from one status to another. */
 export function eventsOfMove(

@@ -3,7 +3,7 @@ import { ifConflict } from '../platform/storage/faults.ts';
 import { type Held, IndexedRecords } from '../platform/storage/indexed-records.ts';
 import { firstParts } from '../platform/storage/keys.ts';
 import type { RowRange } from '../platform/storage/table.ts';
-import { ALL_MESSAGES } from './lists.ts';
+import { ALL_MESSAGES, isListOfJobs } from './lists.ts';
 import { type MessageRecord, messageRecordSchema } from './message.ts';
 import type { Entry } from './shards.ts';
 
@@ -47,10 +47,10 @@ export class FirstLedger {
     this.known = undefined;
   }
 
-  /** Its lists have the same names and the same order as today's. */
+  /** Its lists have the same names and the same order as today's. It had none for jobs. */
   async *entries(list: string, range?: RowRange): AsyncIterable<Entry> {
     if (!(await this.hasAny())) return;
-    for await (const { row, id } of this.records.candidates(list, range))
+    for await (const { row, id } of this.records.candidates(isListOfJobs(list) ? ALL_MESSAGES : list, range))
       yield { row: firstParts(row, 2), id, shown: undefined };
   }
 

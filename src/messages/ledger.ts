@@ -62,6 +62,7 @@ export function retainedSince({ clock, settings }: LedgerServices): string {
 export class Ledger {
   readonly tally: Tally;
   readonly first: FirstLedger;
+  readonly jobFlows: readonly string[];
   private readonly shards: Shards;
 
   constructor(
@@ -70,7 +71,8 @@ export class Ledger {
     private readonly events: Events,
     private readonly flows: readonly Announcing[],
   ) {
-    this.shards = new Shards(storage);
+    this.jobFlows = flows.filter(({ isJob }) => isJob).map(({ name }) => name);
+    this.shards = new Shards(storage, this.jobFlows);
     this.first = new FirstLedger(storage);
     this.tally = new Tally(storage);
   }
@@ -176,7 +178,7 @@ export class Ledger {
   /** The message of an entry, unless it has left the list since. */
   async onList(list: string, { id, shown }: Entry): Promise<HeldMessage | undefined> {
     const held = await this.get(id);
-    if (held) return placesOf(held.value).some((place) => place.list === list) ? held : undefined;
+    if (held) return placesOf(held.value, this.jobFlows).some((place) => place.list === list) ? held : undefined;
     // Its removal was cut short.
     if (shown) await this.shards.removeEntries(shown);
     return undefined;

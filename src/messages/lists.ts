@@ -15,6 +15,15 @@ export function listOfCode(code: string): string {
   return keyOf('code', code);
 }
 
+/** Only jobs have one. They are few, and would be lost among the other messages. */
+export function listOfJobs(flow: string): string {
+  return keyOf('jobs', flow);
+}
+
+export function isListOfJobs(list: string): boolean {
+  return list.startsWith(keyOf('jobs'));
+}
+
 /** A number is found with or without its leading zeros. */
 export function listOfKey(key: string): string {
   return keyOf('key', documentNumber(key));
@@ -26,8 +35,11 @@ export function backlogOf(peer: string): string {
 }
 
 /** `isShown` says that the list's row carries the message, so that a page need not read each. */
-export function placesOf(message: Message & { checkAt?: string }): { list: string; order: string; isShown: boolean }[] {
-  const { key, status, receivedAt, checkAt = '', peer, waitingSince } = message;
+export function placesOf(
+  message: Message & { checkAt?: string },
+  jobFlows: readonly string[],
+): { list: string; order: string; isShown: boolean }[] {
+  const { flow, key, status, receivedAt, checkAt = '', peer, waitingSince } = message;
   const code = codeOf(message);
   const time = Date.parse(receivedAt);
   const order = keyOf(descending(time));
@@ -38,6 +50,7 @@ export function placesOf(message: Message & { checkAt?: string }): { list: strin
       order,
       isShown: true,
     })),
+    ...(jobFlows.includes(flow) ? [{ list: listOfJobs(flow), order, isShown: true }] : []),
     ...(key ? [{ list: listOfKey(key), order, isShown: false }] : []),
     ...(waitsForPeer ? [{ list: backlogOf(peer), order: keyOf(ascending(time)), isShown: true }] : []),
     ...(OPEN.includes(status) && !isParked(message) ? [{ list: TO_CHECK, order: keyOf(checkAt), isShown: false }] : []),

@@ -2,7 +2,7 @@ import type { Role } from '../platform/http/auth.ts';
 import { jsonOrUndefined } from '../platform/http/json.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { download, type Reply } from '../platform/http/route.ts';
-import { Conflict } from '../platform/storage/faults.ts';
+import { ifConflict } from '../platform/storage/faults.ts';
 import type { Sender } from './accept.ts';
 import { announce } from './announce.ts';
 import type { Flow } from './flow.ts';
@@ -125,10 +125,11 @@ async function act(
   services: ActingServices,
   action: OperatorAction['action'],
   isAllowed: (message: MessageRecord) => boolean,
-  { id, actor, comment, force, overrides, group, hasRole, log }: Order,
+  order: Order,
   changesOf: (message: MessageRecord) => Promise<Partial<MessageRecord>>,
 ): Promise<Message> {
   const { ledger, clock } = services;
+  const { id, actor, comment, force, overrides, group, hasRole, log } = order;
   const held = await ledger.existing(id);
   if (!isAllowed(held.value) || group?.stillApplies(held.value) === false) throw refusal(action, held);
   if (action !== 'discard') assertMayRun(held.value, services.flows, hasRole);
@@ -145,12 +146,17 @@ async function act(
     overrode,
     group: group?.id ?? null,
   };
-  // No second try after a Conflict: whoever came first has decided what happens to the message.
-  const { value } = await ledger
+  const saved = await ledger
     .save(held, { ...held.value, ...changes, actions: [...held.value.actions, done] })
-    .catch(async (error: unknown) => {
-      throw error instanceof Conflict ? refusal(action, await ledger.existing(id)) : error;
-    });
+    .catch(ifConflict(undefined));
+  if (!saved) {
+    const now = await ledger.existing(id);
+    // A running job renews its lease each second. After any other Conflict, whoever came first has decided.
+    const isOnlyRenewed = [held, now].every(({ value }) => value.status === 'processing');
+    if (isOnlyRenewed) return act(services, action, isAllowed, order, changesOf);
+    throw refusal(action, now);
+  }
+  const { value } = saved;
   await announce(services, value, log);
   return messageSchema.parse(value);
 }

@@ -3,7 +3,7 @@ import { type Page, type Positioned, pageQuery, takePage } from '../platform/htt
 import { newestFirstWithin, periodFields } from '../platform/http/periods.ts';
 import { identifier, text } from '../rules/index.ts';
 import type { LedgerServices } from './ledger.ts';
-import { ALL_MESSAGES, listOfCode, listOfKey, listOfStatus } from './lists.ts';
+import { ALL_MESSAGES, listOfCode, listOfJobs, listOfKey, listOfStatus } from './lists.ts';
 import { codeOf, type Message, messageStatusSchema } from './message.ts';
 
 export const messageFilter = z.object({
@@ -24,7 +24,12 @@ export function findMessages(
   expected?: number,
 ): AsyncIterable<Positioned<Message>> {
   const { flow, status, key, code, peer } = filter;
-  const list = key ? listOfKey(key) : code ? listOfCode(code) : status ? listOfStatus(status) : ALL_MESSAGES;
+  const ofJobs = flow && ledger.jobFlows.includes(flow) && listOfJobs(flow);
+  const list = key
+    ? listOfKey(key)
+    : code
+      ? listOfCode(code)
+      : ofJobs || (status ? listOfStatus(status) : ALL_MESSAGES);
   const matches = (message: Message): boolean =>
     (!flow || message.flow === flow) &&
     (!status || message.status === status) &&

@@ -26,7 +26,7 @@ const TABLE = 'ledger';
 const SHARDS = Array.from({ length: 8 }, (_, shard) => keyOf(String(shard)));
 /** A message with a long story is read from its record instead. */
 const LONGEST_SHOWN = 8000;
-/** Its record, and its rows on the lists, when it is new. */
+/** Its record, and its rows on the lists, when it is new. A job has one more, and comes alone. */
 const MOST_ROWS_A_MESSAGE = 5;
 
 const recordFormat: RecordFormat<{ value: MessageRecord; writeId: string }> = {
@@ -60,7 +60,10 @@ export function shardOf(id: string): string {
 const rowOf = (id: string): string => keyOf('message', id);
 
 /** By row, as JSON, so that two states of a message can be compared. */
-function entriesOf(message: Message | undefined): Map<string, { shown: Message | null; json: string }> {
+function entriesOf(
+  message: Message | undefined,
+  jobFlows: readonly string[],
+): Map<string, { shown: Message | null; json: string }> {
   if (!message) return new Map();
   const shown = messageSchema.parse(message);
   const json = JSON.stringify(shown);
@@ -69,7 +72,7 @@ function entriesOf(message: Message | undefined): Map<string, { shown: Message |
     { shown: null, json: '' },
   ];
   return new Map(
-    placesOf(message).map(({ list, order, isShown }) => [
+    placesOf(message, jobFlows).map(({ list, order, isShown }) => [
       list + order + keyOf(message.id),
       isShown && json.length <= LONGEST_SHOWN ? whole : bare,
     ]),
@@ -83,7 +86,10 @@ function entriesOf(message: Message | undefined): Map<string, { shown: Message |
 export class Shards {
   private readonly table: Table;
 
-  constructor(storage: StorageAccount) {
+  constructor(
+    storage: StorageAccount,
+    private readonly jobFlows: readonly string[],
+  ) {
     this.table = storage.table(TABLE);
   }
 
@@ -102,7 +108,7 @@ export class Shards {
     alongside: readonly Write[] = [],
     writeId: string = randomUUID(),
   ): Promise<HeldMessage> {
-    const writes = [...writesFor(previous, message, writeId), ...alongside];
+    const writes = [...writesFor(previous, message, writeId, this.jobFlows), ...alongside];
     const etag = await this.table.commit(shardOf(message.id), writes).catch(async (error: unknown) => {
       const stored = error instanceof Conflict ? await this.get(message.id) : undefined;
       // When an answer is lost the SDK sends the write again, and it then conflicts with itself.
@@ -124,7 +130,7 @@ export class Shards {
         (await this.table
           .commit(
             shard,
-            group.flatMap((message) => writesFor(undefined, message, writeId)),
+            group.flatMap((message) => writesFor(undefined, message, writeId, this.jobFlows)),
           )
           .then(() => true, ifConflict(false)));
       return isAdded ? group : (await pMap(group, addOne, { concurrency: 4 })).flat();
@@ -143,7 +149,7 @@ export class Shards {
   }
 
   removeEntries(message: Message): Promise<void> {
-    return this.removeRows(message.id, [...entriesOf(message).keys()]);
+    return this.removeRows(message.id, [...entriesOf(message, this.jobFlows).keys()]);
   }
 
   private removeRows(id: string, rows: readonly string[]): Promise<void> {
@@ -179,8 +185,13 @@ export class Shards {
   }
 }
 
-function writesFor(previous: HeldMessage | undefined, value: MessageRecord, writeId: string): Write[] {
-  const [had, has] = [entriesOf(previous?.value), entriesOf(value)];
+function writesFor(
+  previous: HeldMessage | undefined,
+  value: MessageRecord,
+  writeId: string,
+  jobFlows: readonly string[],
+): Write[] {
+  const [had, has] = [entriesOf(previous?.value, jobFlows), entriesOf(value, jobFlows)];
   return [
     save(recordFormat, rowOf(value.id), { value, writeId }, previous),
     ...[...has]

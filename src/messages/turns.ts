@@ -35,8 +35,18 @@ export interface Turn<State> {
   readonly state: State;
   /** Renews the turn and the message's lease, and throws if either is lost. `alongside` goes into the same transaction. */
   update(changes?: Partial<State>, alongside?: readonly Write[]): Promise<void>;
+  /** Notes changes without a request of their own. They are written with the next update, or as the turn ends. */
+  note(changes: Partial<State>): void;
   /** Keeps other messages out while a request may still land, or lets them in again. It is written as the turn ends. */
   holdOthersBack(landsBy: string | undefined): void;
+}
+
+/** For looking without taking a turn. */
+export async function stateOf<State>(
+  storage: StorageAccount,
+  { table, partition, format, initial }: Matter<State>,
+): Promise<State> {
+  return (await storage.table(table).get(format, partition, STATE_ROW))?.value ?? initial;
 }
 
 /** Lets one message at a time act on a matter, on all instances together. */
@@ -71,6 +81,9 @@ export async function inTurn<State extends Turns>(
       return await act({
         get state() {
           return state;
+        },
+        note(changes) {
+          state = { ...state, ...changes };
         },
         holdOthersBack(until) {
           state = { ...state, unanswered: until ? { messageId, until } : null };

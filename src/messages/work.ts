@@ -43,6 +43,7 @@ export async function workOn<Services extends LedgerServices>(
     change = (message) => concluded(message, outcome, clock.now());
   } catch (error) {
     if (error instanceof LeaseLost) return log.warn('lease lost', { messageId: id });
+    gate.blame(error);
     if (!(error instanceof Failure || error instanceof MustWait)) log.error('attempt failed', { messageId: id, error });
     change = (message) =>
       error instanceof MustWait

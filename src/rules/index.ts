@@ -7,6 +7,7 @@ export * from './deliveries/notice.ts';
 export * from './deliveries/relevance.ts';
 export * from './deliveries/routing-data.ts';
 export * from './deliveries/services.ts';
+export * from './deliveries/telling.ts';
 export { compareText, compositeKey, groupBy, lazyByName } from './grouping.ts';
 export * from './orders/change-plan.ts';
 export * from './orders/document.ts';

@@ -94,11 +94,11 @@ export class ODataV2 {
     return (await this.query(set, where, { select })).map((entity) => understood(z.string(), entity[select]));
   }
 
-  /** The entities whose properties equal those given. */
+  /** The entities whose properties equal those given. `also` has further conditions, in OData's words. */
   async query(
     { name, entitySet }: EntitySet,
     where: Record<string, string>,
-    { select, expand = [] }: { select?: string; expand?: readonly string[] },
+    { select, expand = [], also = [] }: { select?: string; expand?: readonly string[]; also?: readonly string[] },
   ): Promise<Entity[]> {
     const root = this.rootOf(name);
     const filter = Object.entries(where).map(([property, value]) => `${property} eq '${value.replaceAll("'", "''")}'`);
@@ -111,7 +111,7 @@ export class ODataV2 {
     };
     const found: Entity[] = [];
     let link: string | null | undefined =
-      `${entitySet}?$filter=${encodeURIComponent(filter.join(' and '))}${select ? `&$select=${select}` : ''}`;
+      `${entitySet}?$filter=${encodeURIComponent([...filter, ...also].join(' and '))}${select ? `&$select=${select}` : ''}`;
     while (link) {
       const { results, __next }: z.output<typeof collectionSchema> = understood(
         collectionSchema,

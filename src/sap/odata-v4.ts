@@ -8,6 +8,10 @@ import { joinParts, splitParts } from '../platform/peers/multipart.ts';
 
 const detail = z.object({ message: z.string(), target: z.string().nullish() });
 const errorSchema = z.object({ error: detail.extend({ details: z.array(detail).default([]) }) });
+const pageSchema = z.object({
+  value: z.array(z.record(z.string(), z.unknown())),
+  '@odata.count': z.coerce.number().optional(),
+});
 const JSON_HEADERS = { 'Content-Type': 'application/json', Accept: 'application/json' };
 
 /** A key's value: text is quoted, and a time is not. */
@@ -30,6 +34,24 @@ export class ODataV4 {
       value instanceof Date ? value.toISOString() : `'${encodeURIComponent(value.replaceAll("'", "''"))}'`;
     const values = Object.entries(key).map(([name, value]) => `${name}=${literal(value)}`);
     return this.call(`${entitySet}(${values.join(',')})`, { headers: { Accept: 'application/json' } });
+  }
+
+  /** The entities whose properties equal those given. `options` are such as `$top`. */
+  async list(
+    entitySet: string,
+    where: Record<string, string>,
+    options: Record<string, string> = {},
+  ): Promise<{ items: Record<string, unknown>[]; count: number | undefined }> {
+    const $filter = Object.entries(where)
+      .map(([name, value]) => `${name} eq '${value.replaceAll("'", "''")}'`)
+      .join(' and ');
+    const query = Object.entries({ ...($filter && { $filter }), ...options }).map(
+      ([name, value]) => `${name}=${encodeURIComponent(value)}`,
+    );
+    const answer = await this.call(`${entitySet}?${query.join('&')}`, { headers: { Accept: 'application/json' } });
+    const page = answer.ok ? pageSchema.safeParse(jsonOrUndefined(answer.text)).data : undefined;
+    if (!page) throw this.failureOf(answer);
+    return { items: page.value, count: page['@odata.count'] };
   }
 
   /** Creates an entity, or calls an action. */

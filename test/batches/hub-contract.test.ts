@@ -39,7 +39,15 @@ await cds
       );
       return request.data;
     });
-    for (const [name, set] of Object.entries(sets)) service.on('READ', name, (request) => set.get(keyOf(request.data)));
+    for (const [name, set] of Object.entries(sets))
+      service.on('READ', name, ({ data, query: { SELECT } }) => {
+        if (SELECT.one) return set.get(keyOf(data));
+        const values = (SELECT.where ?? []).flatMap((term) => term.val ?? []);
+        const found = [...set.values()].filter((record) =>
+          values.every((value) => Object.values(record).includes(value)),
+        );
+        return Object.assign(found.slice(SELECT.limit?.offset?.val), { $count: found.length });
+      });
     service.on('activateAll', () => {
       for (const entry of sets.BatchesStage) sets.BatchesActive.set(...entry);
       sets.BatchesStage.clear();
@@ -77,6 +85,15 @@ test.each(['Lot 0123', "O'Neill", '27/02', 'Größe', '0001', '5% #?&+', "a'),b"
     expect(differingFields(batch(id, { quantity: 1, unitOfMeasure_ID: null }), stored)).toHaveLength(2);
   },
 );
+
+test('a batch is searched without its time, and staging is counted', async () => {
+  const named = { ID: "O'Neill", material_ID: 'M 1', plant_ID: 'P1' };
+  expect(await tenant.search(named)).toMatchObject([{ state: 'staged', record: named }]);
+  expect(await tenant.staged(5)).toMatchObject({
+    count: sets.BatchesStage.size,
+    keys: { length: sets.BatchesStage.size - 5 },
+  });
+});
 
 test('an id in non-Latin letters is read by its key, though the server stores it and then never answers', async () => {
   const hasty = await tenantWith({ PEER_TIMEOUT_SECONDS: '3' });

@@ -21,7 +21,8 @@ async function calmDown(world) {
     Promise.all(statuses.map((status) => world.apps[0].all(`/api/ops/messages?limit=1000&status=${status}`))).then(
       (all) => all.flat(),
     );
-  const isRightlyDead = ({ error }) => error?.code === 'DUPLICATE_PURCHASE_ORDER';
+  const isRightlyUndone = ({ error, reason }) =>
+    error?.code === 'DUPLICATE_PURCHASE_ORDER' || reason === 'ALREADY_CREATED';
   const open = async () =>
     (await world.apps[0].get('/api/ops/summary')).body.flows.reduce(
       (sum, { counts }) => sum + counts.queued + counts.processing + counts.retrying,
@@ -32,7 +33,7 @@ async function calmDown(world) {
     await world.fiveMinutesLater();
     // It finishes the activations that were cut short, which are then sent.
     await world.apps[0].post('/api/ops/sweeps');
-    for (const { id } of (await list('dead')).filter((message) => !isRightlyDead(message))) {
+    for (const { id } of (await list('dead')).filter((message) => !isRightlyUndone(message))) {
       await world.apps[0].post(`/api/ops/messages/${id}/replay`);
       replayed += 1;
     }
@@ -41,7 +42,7 @@ async function calmDown(world) {
       [before, now] = [now, await poll(open, (count) => count === 0, 8)];
     }
     left = (await list('queued', 'processing', 'retrying', 'dead', 'skipped')).filter(
-      (message) => !isRightlyDead(message),
+      (message) => !isRightlyUndone(message),
     );
     if (left.length === 0) break;
   }

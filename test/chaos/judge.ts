@@ -117,10 +117,16 @@ function ofDeliveries(received, promised) {
   );
   const takenFor = ({ id, number }) =>
     byNumber.get(number)?.filter(({ idempotencyKey }) => idempotencyKey.startsWith(id)) ?? [];
+  // A creation that a change has overtaken reaches the warehouse under that change's key.
+  const isOvertaken = (each) => each.version === 1 && takenFor(each).length === 0 && byNumber.has(each.number);
+  const creationsIn = (all) => all.filter(({ event }) => event.data.event === 'CREATED');
   return [
+    ...[...byNumber]
+      .filter(([, all]) => creationsIn(all).length !== 1 || creationsIn(all)[0] !== all[0])
+      .map(([number]) => `not one creation, at the start: ${number}`),
     ...backwards.map(([number, all]) => `older state after a newer: ${number} got ${all.map(versionOf)}`),
     ...promised
-      .filter((each) => takenFor(each).length !== 1)
+      .filter((each) => takenFor(each).length !== 1 && !isOvertaken(each))
       .map((each) => `event taken ${takenFor(each).length} times: ${each.id}`),
     ...promised
       .filter((each) => takenFor(each).some((taken) => versionOf(taken) < each.version))

@@ -76,7 +76,7 @@ test('traceparent goes from intake, through the queue and a retry, to every call
   await messages.until(id, 'done');
   const sent = async () =>
     (await app.send('GET', '/local/sandbox/requests')).body.items.map((each) => each.traceparent);
-  expect(await sent()).toEqual(Array(8).fill(traceparent));
+  expect(await sent()).toEqual(Array(10).fill(traceparent));
   await expect
     .poll(() => logged('message').find(({ status }) => status === 'done'))
     .toMatchObject({ messageId: id, traceId });

@@ -1,39 +1,16 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { connectHub } from '../../src/batches/hub.ts';
 import { SANDBOX_CLIENT } from '../../src/local/sandbox/logon.ts';
-import { onlyFlows, startApp, temporaryFolder } from '../support/app.ts';
+import { parseSettings } from '../../src/platform/settings/settings.ts';
+import { temporaryFolder } from '../support/app.ts';
 import { batchFile, HEADER, uploadsOf } from '../support/batches.ts';
-import { deliveringApp } from '../support/delivering-app.ts';
 import { qtsFor } from '../support/qts.ts';
 
-const { app, env, storage, peers, messages } = await deliveringApp({
-  ...onlyFlows('batch'),
-  BUSINESS_TIME_ZONE: 'Europe/Berlin',
-});
-const uploads = uploadsOf(app);
-const inHub = async (where, material) =>
-  (await peers.call('GET', `/brh/${where}`)).filter((each) => each.material_ID === material);
-const callsDuring = async (peer, action) => {
-  const { length } = await peers.requests(peer);
-  await action();
-  return (await peers.requests(peer)).slice(length);
-};
-async function expectEachOnce(material, count) {
-  const ids = (await inHub('created', material)).map(({ ID }) => ID);
-  expect([ids.length, new Set(ids).size]).toEqual([count, count]);
-}
-/** Only this other instance works meanwhile. */
-async function withOwnApp(more, action) {
-  const own = await startApp({ storage, env: { ...env, ...more } });
-  app.pause();
-  try {
-    await action(own);
-  } finally {
-    await own.stop();
-    app.resume();
-  }
-}
+import { uploadingApp } from '../support/uploading-app.ts';
+
+const { app, peers, storage, messages, uploads, inHub, callsDuring, expectEachOnce } = await uploadingApp();
 
 test('qts uploads the untidy workbook, and its report can be uploaded again', async () => {
   const report = join(temporaryFolder(), 'rejected.xlsx');
@@ -160,60 +137,6 @@ test('an Idempotency-Key makes one upload, and is refused with another file', as
   await uploads.ended(one.body.id);
 });
 
-describe.each([false, true])('with autoActivate=%s, every batch is there once', (autoActivate) => {
-  const query = `autoActivate=${autoActivate}`;
-
-  test('after two uploads at once and a third, which reports other values', async () => {
-    const material = `TWICE-${autoActivate}`;
-    await peers.fault({ peer: 'brh', delayMs: 40 });
-    const both = await Promise.all([1, 2].map(() => uploads.run(batchFile(material, 40), query)));
-    expect(both.map(({ status }) => status)).toEqual(['done', 'done']);
-    expect(both[0].counts.created + both[1].counts.created).toBe(40);
-    const third = await uploads.run(batchFile(material, 42).replace(',1.5,', ',7,'), query);
-    expect(third.counts).toMatchObject({ created: 2, alreadyPresent: 39, rejected: 1 });
-    expect(await app.all(`/api/batches/uploads/${third.id}/rows?outcome=rejected&limit=1`)).toMatchObject([
-      { row: 3, errors: [{ message: expect.stringContaining('quantity is 1.5 there') }] },
-    ]);
-    await expectEachOnce(material, 42);
-    expect(await inHub(autoActivate ? 'active' : 'staged', material)).toHaveLength(42);
-  });
-
-  test('after a peer that stores a record and then drops the connection', async () => {
-    const material = `DROP-${autoActivate}`;
-    await peers.fault({ peer: 'brh', skip: 5, times: 3, drop: true, afterWork: true });
-    expect((await uploads.run(batchFile(material, 20), query)).counts).toMatchObject({ created: 20, failed: 0 });
-    await expectEachOnce(material, 20);
-  });
-
-  test('after a post that a gateway gave up on, which is not repeated while it may still land', async () => {
-    const material = `LATE-${autoActivate}`;
-    await peers.fault({ peer: 'brh', method: 'POST', times: 1, status: 504 });
-    const id = await uploads.start(batchFile(material, 1), query);
-    await expect.poll(() => messages.get(id)).toMatchObject({ status: 'queued', attempts: { length: 1 } });
-    expect(await inHub('created', material)).toEqual([]);
-    await app.setClock(new Date(Date.now() + 200_000));
-    await uploads.ended(id);
-    await app.setClock(new Date());
-    await expectEachOnce(material, 1);
-  });
-
-  test('after the app is killed in the middle', async () => {
-    const material = `KILL-${autoActivate}`;
-    await peers.fault({ peer: 'brh', skip: 21, times: 8, delayMs: 600_000, afterWork: true });
-    let id;
-    await withOwnApp({}, async (doomed) => {
-      id = await uploadsOf(doomed).start(batchFile(material, 60), query);
-      await expect.poll(() => inHub('created', material)).toHaveLength(28);
-      await doomed.stop('SIGKILL');
-    });
-    await app.setClock(new Date(Date.now() + 240_000));
-    await app.runTimer('recoverMessages');
-    expect((await uploads.ended(id)).counts).toMatchObject({ created: 60 });
-    await app.setClock(new Date());
-    await expectEachOnce(material, 60);
-  });
-});
-
 test('what another tool has sent is found by a refusal if it is staged, and by lookFirst if it is active', async () => {
   const form = new URLSearchParams({
     grant_type: 'client_credentials',
@@ -296,26 +219,48 @@ test('missing rights make one dead letter, and its replay sends only the failed 
   await expectEachOnce('DENIED', 200);
 });
 
-test('10,000 rows in $batch fetch one token, a revoked one costs one more and no row, and none is shown', async () => {
-  await withOwnApp({ BRH_BATCH_SIZE: '100' }, async (own) => {
-    const written = [];
-    let results = 0;
-    storage.fault = async ({ isWrite, url, body }) => {
-      if (isWrite) written.push(body.toString());
-      if (isWrite && url.endsWith('/batchResults') && ++results === 5) await peers.call('DELETE', '/oauth/tokens');
-    };
-    const file = `${batchFile('MANY', 10_000)}\nREFUSED,MANY,1,2027-01-01,,,unknown,TEST`;
-    const tokens = await callsDuring('oauth', async () => {
-      expect((await uploadsOf(own).run(file)).counts).toMatchObject({ created: 10_000, rejected: 1, failed: 0 });
-    });
-    expect(tokens).toHaveLength(2);
-    await expectEachOnce('MANY', 10_000);
-    expect(
-      [own.output(), app.output(), ...written].filter((text) =>
-        /sandbox-token|client\/secret|client%2Fsecret/.test(text),
-      ),
-    ).toEqual([]);
+test('a batch is found by key where it is ours, and an activation says beforehand what it would take', async () => {
+  const find = async (id) => (await app.get(`/api/batches?id=${id}&material=FOUND&plant=1000`)).body;
+  const activate = async () => messages.settled((await app.post('/api/batches/activations')).body.id);
+  await activate();
+  const { id: upload } = await uploads.run(batchFile('FOUND', 2));
+  const [{ ID, correlationIdentifier, quantity }] = await inHub('staged', 'FOUND');
+  const calls = await callsDuring('brh', async () =>
+    expect(await find(ID)).toMatchObject({ state: 'staged', upload, correlationIdentifier, values: { quantity } }),
+  );
+  expect(calls.filter(({ path }) => path.includes('$filter'))).toEqual([]);
+
+  const settings = parseSettings({
+    ...JSON.parse(readFileSync('local.settings.example.json', 'utf8')).Values,
+    ...peers.env,
   });
+  const foreign = {
+    ID: "O'NEIL",
+    material_ID: 'FOUND',
+    plant_ID: '1000',
+    sourceModifiedAt: '2027-01-01T00:00:00Z',
+    status_ID: 'A',
+    sourceIdentifier: 'X',
+  };
+  await connectHub(settings).post('BatchesStage', {
+    ...foreign,
+    quantity: 1,
+    unitOfMeasure_ID: null,
+    sourceModifiedBy: null,
+  });
+  expect((await app.post('/api/batches/activations?dryRun=true')).body).toEqual({ staged: 3, ours: 2, examined: 3 });
+  await activate();
+  expect([await find("O'NEIL"), await find('NONE')]).toMatchObject([
+    { state: 'active', upload: null },
+    { state: 'absent' },
+  ]);
+  expect((await qtsFor(app.url)('batches', 'find', ID, '--material', 'FOUND', '--plant', '1000')).stdout).toContain(
+    `${ID} is active`,
+  );
+  expect((await app.get('/api/batches/uploads?limit=2')).body.items).toMatchObject([
+    { kind: 'activation' },
+    { id: upload },
+  ]);
 });
 
 test('retention removes the rows of an upload, and still nothing is sent twice', async () => {

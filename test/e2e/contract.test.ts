@@ -3,6 +3,7 @@ import { unzipSync, zipSync } from 'fflate';
 import { afterAll, describe, expect, test } from 'vitest';
 import { readExtract } from '../../src/cli/commands/recipes.ts';
 import { onlyFlows, startApp } from '../support/app.ts';
+import { batchFile } from '../support/batches.ts';
 import { jobOf } from '../support/jobs.ts';
 import { event, messagesOf } from '../support/messages.ts';
 import { quotesOf } from '../support/quotes.ts';
@@ -78,6 +79,10 @@ const SET_UP = {
   copyQuote: (id) => quotes.create(id, QUOTE),
   replayMessage: () => messages.outcomeOf(event('Unheard', '80000001')),
   discardMessage: async () => messages.until(await messages.post(event('Created', '89999999')), 'retrying'),
+  async cancelBatchUpload() {
+    await app.post('/api/ops/peers/brh/pause', { comment: 'So that the upload waits.' });
+    return (await app.post('/api/batches/uploads', batchFile('M', 1))).body;
+  },
   verifyRecipeLoad: () => conversion,
 };
 

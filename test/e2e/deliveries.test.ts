@@ -1,9 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { onlyFlows } from '../support/app.ts';
 import { deliveringApp } from '../support/delivering-app.ts';
 import { event } from '../support/messages.ts';
+import { qtsFor } from '../support/qts.ts';
 
-const { app, peers, messages, newNumber, newDelivery } = await deliveringApp({ BUSINESS_TIME_ZONE: 'Asia/Tokyo' });
+const { app, peers, messages, newNumber, newDelivery } = await deliveringApp({
+  ...onlyFlows('delivery', 'reconciliation'),
+  BUSINESS_TIME_ZONE: 'Asia/Tokyo',
+  S4_DELIVERY_TIMES: 'utc',
+  RECONCILIATION_SCHEDULE: '0 0 3 * * *',
+});
 const sample = (name) => readFileSync(`samples/events/${name}.json`);
 const sent = async (id, warehouse = 'NORTH') => (await peers.received(warehouse, id)).map((each) => each.event.data);
 const readsOf = async (id) => (await peers.requests('s4')).filter(({ path }) => path.includes(`('${id}')`));
@@ -52,7 +59,7 @@ describe('the samples', () => {
       { api: 'returns', delivery: { texts: [], items: [{ texts: [] }], partners: [{ address: { country: 'GB' } }] } },
     ]);
     expect(await peers.received('SOUTH', '80000002')).toMatchObject([
-      { signed: false, event: { data: { event: 'CHANGED' } } },
+      { signed: false, event: { data: { event: 'CREATED' } } },
     ]);
   });
 
@@ -71,6 +78,25 @@ describe('intake', () => {
     const headers = { authorization: `Bearer ${await app.token('mesh')}`, 'webhook-request-origin': 'mesh.example' };
     const answer = await app.send('OPTIONS', '/api/deliveries/events', undefined, headers);
     expect([answer.status, answer.headers.get('webhook-allowed-origin')]).toEqual([200, 'mesh.example']);
+  });
+
+  test("Event Grid's own schema: its handshake, and its events, each once", async () => {
+    const topic = '/subscriptions/0/topics/s4';
+    const handshake = {
+      id: '1',
+      topic,
+      eventType: 'Microsoft.EventGrid.SubscriptionValidationEvent',
+      data: { validationCode: '512d' },
+    };
+    expect(await app.post('/api/deliveries/events', [handshake])).toMatchObject({
+      status: 200,
+      body: { validationResponse: '512d' },
+    });
+    const { type: eventType, data } = event('Created', await newDelivery());
+    const ids = await messages.post(
+      [1, 2].map((minute) => ({ id: '2', topic, eventType, data, eventTime: `2027-03-01T00:0${minute}:00Z` })),
+    );
+    expect([ids[1], (await messages.settled(ids[0])).status]).toEqual([ids[0], 'done']);
   });
 
   test('the same event is one message and one transmission: at once, later, and in any format', async () => {
@@ -135,6 +161,7 @@ describe('intake', () => {
 describe('the filter', () => {
   test.each([
     ['GIStatusChanged', {}, 'EVENT_NOT_RELEVANT'],
+    ['Created', { SDDocumentCategory: '7' }, 'CATEGORY_NOT_HANDLED'],
     ['Created', { DeliveryDocumentType: 'NL' }, 'EVENT_NOT_RELEVANT'],
     ['Created', { ShippingPoint: '10' }, 'NO_ASSIGNMENT'],
     ['Created', { ShippingPoint: '0030' }, 'INTERFACE_INACTIVE'],
@@ -182,15 +209,17 @@ describe('the filter', () => {
 });
 
 describe('order', () => {
-  test('Changed before Created: each carries the present state, with a rising sequence', async () => {
+  test('Changed before Created: the first word is CREATED, and there is no second', async () => {
     const id = await newDelivery({ DeliveryVersion: '0002' });
     await messages.outcomeOf(event('Changed', id));
+    expect((await messages.outcomeOf(event('Created', id))).reason).toBe('ALREADY_CREATED');
+    await peers.putDelivery(id, { DeliveryVersion: '0003' });
     await messages.outcomeOf(event('Created', id));
     expect(
       (await sent(id)).map(({ event, sequence, delivery }) => [event, sequence, delivery.header.deliveryVersion]),
     ).toEqual([
-      ['CHANGED', 1, '0002'],
-      ['CREATED', 2, '0002'],
+      ['CREATED', 1, '0002'],
+      ['CHANGED', 2, '0003'],
     ]);
   });
 
@@ -283,4 +312,134 @@ test('a quantity that is no number is not sent', async () => {
     'ActualDeliveryQuantity is "1.000,5"',
   );
   expect(await sent(id)).toEqual([]);
+});
+
+test('time zones, local times and further address lines arrive', async () => {
+  const day = `/Date(${Date.UTC(2030, 0, 1)})/`;
+  const id = await newDelivery({
+    ...{
+      DeliveryDate: day,
+      DeliveryTime: 'PT15H30M00S',
+      Receivinglocationtimezone: 'JAPAN',
+      LoadingDate: day,
+      Shippinglocationtimezone: 'ZPLANT',
+    },
+    to_DeliveryDocumentPartner: [{ PartnerFunction: 'SH', to_Address2: { AdditionalStreetPrefixName: 'Gate 2' } }],
+  });
+  expect((await messages.outcomeOf(event('Created', id))).detail).toContain('time-zones has no row for ZPLANT');
+  await app.configure({ 'time-zones': [{ sapZone: 'zplant', ianaZone: 'America/St_Johns' }] });
+  expect((await qtsFor(app.url)('deliveries', 'resend', `00${id}`)).code).toBe(0);
+  const header = {
+    deliveryDate: '2030-01-01',
+    receivingLocationTimeZone: 'JAPAN',
+    deliveryAt: '2030-01-02T00:30:00+09:00',
+  };
+  expect(await sent(id)).toMatchObject([
+    {
+      delivery: {
+        header: { ...header, loadingAt: null },
+        partners: [{ address: { additionalStreetPrefixName: 'Gate 2' } }],
+      },
+    },
+    { event: 'CHANGED', delivery: { header: { loadingAt: '2029-12-31T20:30:00-03:30', pickingAt: null } } },
+  ]);
+});
+
+describe("a warehouse's picture", () => {
+  const words = async (id, warehouse) =>
+    (await sent(id, warehouse)).map(({ event, reason }) => [event, reason].join(' ').trim());
+  const serve = (orgValue, warehouse, active = true) =>
+    app.configure({
+      'warehouse-assignments': [{ orgType: 'VSTEL', orgValue, docType: 'DELIVERY', warehouse, active }],
+    });
+  async function moved(id, ShippingPoint, more) {
+    await peers.putDelivery(id, { ShippingPoint, ...more });
+    return messages.outcomeOf(event('Changed', id, more));
+  }
+
+  test('a move tells the old warehouse, whatever it has subscribed to, and the delivery can come back', async () => {
+    const type = { DeliveryDocumentType: 'ZM' };
+    await app.configure({
+      'delivery-events': ['0010', '0020'].map((shippingPoint) => ({
+        shippingPoint,
+        deliveryType: 'ZM',
+        event: 'Created',
+      })),
+    });
+    const id = await newDelivery(type);
+    await messages.outcomeOf(event('Created', id, type));
+    await peers.fault({ peer: 'warehouses/NORTH', status: 502, times: 1 });
+    expect((await moved(id, '0020', type)).attempts).toHaveLength(2);
+    await moved(id, '0010', type);
+    await moved(id, '0099', type);
+    expect(await words(id, 'NORTH')).toEqual(['CREATED', 'DELETED moved', 'CREATED', 'DELETED moved']);
+    expect(await words(id, 'SOUTH')).toEqual(['CREATED', 'DELETED moved']);
+  });
+
+  test('an interface that is switched off tells nobody', async () => {
+    const id = await newDelivery({ ShippingPoint: '0020' });
+    await messages.outcomeOf(event('Created', id));
+    await serve('0020', 'SOUTH', false);
+    expect((await moved(id, '0020')).reason).toBe('INTERFACE_INACTIVE');
+    await serve('0020', 'SOUTH');
+    expect(await words(id, 'SOUTH')).toEqual(['CREATED']);
+  });
+
+  test('a creation whose answer was lost is not repeated by the next event', async () => {
+    const id = await newDelivery();
+    await peers.fault({
+      peer: 'warehouses/NORTH',
+      status: 502,
+      headers: { 'Retry-After': '600' },
+      afterWork: true,
+      times: 1,
+    });
+    await messages.until(await messages.post(event('Created', id)), 'retrying');
+    await moved(id, '0010', { HeaderGrossWeight: '5' });
+    expect(await words(id)).toEqual(['CREATED', 'CHANGED']);
+  });
+
+  test('a shipped delivery is no new one, unless it is forced; its goods issue is still told, here by a row for any event', async () => {
+    await serve('0040', 'SOUTH');
+    await app.configure({ 'delivery-events': [{ shippingPoint: '0040', deliveryType: '*', event: '*' }] });
+    const id = await newDelivery({ ShippingPoint: '0040', OverallGoodsMovementStatus: 'C' });
+    await messages.outcomeOf(event('GIStatusChanged', id));
+    const late = await messages.outcomeOf(event('Created', id));
+    expect([late.reason, await words(id, 'SOUTH')]).toEqual(['ALREADY_SHIPPED', ['GOODSISSUE']]);
+    await app.post(`/api/ops/messages/${late.id}/replay?force=true`);
+    await messages.settled(late.id);
+    expect(await words(id, 'SOUTH')).toEqual(['GOODSISSUE', 'CREATED']);
+  });
+
+  test('a reconciliation makes up for lost events, and then finds nothing', async () => {
+    for (const { DeliveryDocument } of await peers.call('GET', '/s4/deliveries'))
+      await peers.call('DELETE', `/s4/deliveries/${DeliveryDocument}`);
+    await app.setClock('2031-03-01T00:00:00Z');
+    const [changed, deleted, same] = [await newDelivery(), await newDelivery(), await newDelivery()];
+    await Promise.all([changed, deleted, same].map((id) => messages.outcomeOf(event('Created', id))));
+    await peers.putDelivery(changed, { HeaderGrossWeight: '7' });
+    await peers.call('DELETE', `/s4/deliveries/${deleted}`);
+    const lost = await newDelivery();
+    await Promise.all(
+      [{ OverallGoodsMovementStatus: 'C' }, { CreationDate: '/Date(0)/' }, { ShippingPoint: '0030' }].map(newDelivery),
+    );
+    const preview = async () =>
+      (await app.post('/api/deliveries/reconciliations?dryRun=true&from=2031-02-01')).body.items;
+    expect(await preview()).toEqual(
+      [
+        [changed, 'CHANGED'],
+        [deleted, 'DELETED'],
+        [lost, 'CREATED'],
+      ].map(([delivery, event]) => ({ delivery, event, warehouse: 'NORTH' })),
+    );
+
+    await app.runTimer('reconcileDeliveries');
+    await expect
+      .poll(() => Promise.all([changed, deleted, lost].map((id) => words(id))))
+      .toEqual([['CREATED', 'CHANGED'], ['CREATED', 'DELETED'], ['CREATED']]);
+    await expect.poll(preview).toEqual([]);
+    expect((await qtsFor(app.url)('deliveries', 'reconcile', '--from', '2031-02-01')).stdout).toContain(
+      'Queued to be sent: 0',
+    );
+  });
 });

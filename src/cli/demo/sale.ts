@@ -137,7 +137,7 @@ async function delivering(api: Client, tell: Tell, origin: string, salesOrder: s
     const type = `sap.s4.beh.outbounddelivery.v1.OutboundDelivery.${name}.v1`;
     const body = { specversion: '1.0', id: randomUUID(), source: '/demo', type, data: { OutboundDelivery: delivery } };
     const receipts = await api.call('POST /api/deliveries/events', { body });
-    return outcomeOf(receipts.items[0]?.id);
+    return outcomeOf(having(receipts, 'items').items[0]?.id);
   };
 
   const skipped = await raise('PackgStatusChanged');

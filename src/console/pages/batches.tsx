@@ -3,33 +3,41 @@ import { useMemo, useState } from 'preact/hooks';
 import { having, type Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
-import { count, counted } from '../format.ts';
+import { count, counted, moment, who } from '../format.ts';
 import { may } from '../session.ts';
-import { Do, Download, Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
-import { Badge, Card, Empty, Figures, Notice, Page, Progress } from '../ui/layout.tsx';
+import { Ask, Do, Download, Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
+import { Badge, Card, Figures, Notice, Page, Progress } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable, Table } from '../ui/table.tsx';
-import { MESSAGE_COLUMNS } from './messages.tsx';
 
 type UploadRow = Item<'GET /api/batches/uploads/{id}/rows'>;
 
 const MOST_ROWS_SHOWN = 100;
 const faultsOf = ({ errors }: Pick<UploadRow, 'errors'>): VNode[] => errors.map(({ message }) => <div>{message}</div>);
 
+const JOB_COLUMNS: Columns<Item<'GET /api/batches/uploads'>> = {
+  Started: ({ startedAt }) => <time>{moment(startedAt)}</time>,
+  What: ({ id, kind }) =>
+    kind === 'upload' ? <a href={hrefOf('upload', id)}>Upload {id.slice(6, 14)}</a> : 'Activation',
+  By: ({ startedBy }) => startedBy,
+  Status: ({ status, cancelled }) => <Badge of={cancelled && status !== 'running' ? 'cancelled' : status} />,
+  Created: ({ counts }) => counts && `${count(counts.created)} of ${count(counts.total)}`,
+};
+
 export function Batches(): VNode {
   const [chosen, setChosen] = useState<{ file: File; at: number }>();
   const [options, setOptions] = useState<Values>({});
-  const { Flow: _, ...rest } = MESSAGE_COLUMNS;
-  const columns: typeof rest = {
-    ...rest,
-    Number: ({ id, key }) => <a href={hrefOf(key === id ? 'upload' : 'message', id)}>{id.slice(0, 14)}</a>,
-  };
   return (
     <Page
       title="Batches"
       lead="Upload batches to SAP Batch Release Hub. Each is created once, however often it is sent."
+      actions={
+        <Download route="GET /api/batches/template" call={{}}>
+          Download a template
+        </Download>
+      }
     >
-      {may('batches.write') ? (
+      {may('batches.write') && (
         <Card>
           <FileDrop
             label="A spreadsheet of batches"
@@ -50,25 +58,17 @@ export function Batches(): VNode {
             </Filters>
           )}
         </Card>
-      ) : (
-        !may('ops') && (
-          <Card>
-            <Empty>Uploading needs the role batches.write. Open an upload by its link.</Empty>
-          </Card>
-        )
       )}
       {chosen && <Check key={chosen.at} file={chosen.file} options={options} />}
-      {may('ops') && (
-        <Card title="Uploads and activations">
-          <PagedTable
-            label="Uploads"
-            route="GET /api/ops/messages"
-            call={{ query: { flow: 'batch' } }}
-            columns={columns}
-            empty="Nothing has been uploaded yet."
-          />
-        </Card>
-      )}
+      <Card title="Uploads and activations">
+        <PagedTable
+          label="Uploads"
+          route="GET /api/batches/uploads"
+          call={{}}
+          columns={JOB_COLUMNS}
+          empty="Nothing has been uploaded yet."
+        />
+      </Card>
     </Page>
   );
 }
@@ -88,7 +88,7 @@ function Check({ file, options }: { file: File; options: Values }): VNode {
   };
   return (
     <Loaded from={check}>
-      {({ counts, ignoredColumns, items }) => (
+      {({ counts, ignoredColumns, warnings, items }) => (
         <>
           <Figures
             of={{ Rows: count(counts.total), Valid: count(counts.valid), 'Would be rejected': count(counts.rejected) }}
@@ -103,6 +103,9 @@ function Check({ file, options }: { file: File; options: Values }): VNode {
               )
             }
           >
+            {warnings.map((warning) => (
+              <Notice tone="warn">{warning}</Notice>
+            ))}
             {ignoredColumns.length > 0 && (
               <Notice tone="warn">These columns are ignored: {ignoredColumns.join(', ')}.</Notice>
             )}
@@ -148,10 +151,25 @@ export function BatchUpload({ id }: Address): VNode {
     Outcome: ({ outcome }) => <Badge of={outcome} />,
     Why: faultsOf,
   };
+  const cancel = ({ comment = '' }: Values): Promise<void> =>
+    api.call('POST /api/batches/uploads/{id}/cancel', { params, body: { comment } }).then(upload.reload);
+  const canCancel = upload.data?.status === 'running' && !upload.data.cancelled && may('batches.write', 'ops');
   return (
-    <Page title="Batch upload" lead={id} under={['Batches', hrefOf('batches')]}>
+    <Page
+      title="Batch upload"
+      lead={id}
+      under={['Batches', hrefOf('batches')]}
+      actions={
+        canCancel && (
+          <Ask button="Stop the upload" title="Stop this upload for good" confirm="Stop it" isDanger onConfirm={cancel}>
+            <p>No further row is sent. Batch Release Hub keeps those that it has.</p>
+            <Field name="comment" label="Why" required />
+          </Ask>
+        )
+      }
+    >
       <Loaded from={upload}>
-        {({ status, counts: { total, created, alreadyPresent, rejected, failed, pending }, error }) => (
+        {({ status, counts: { total, created, alreadyPresent, rejected, failed, pending }, error, cancelled }) => (
           <>
             <Figures
               of={{
@@ -164,6 +182,11 @@ export function BatchUpload({ id }: Address): VNode {
             />
             <Card title={`${count(total - pending)} of ${counted(total, 'row')}`}>
               <Progress label="Rows settled" done={total - pending} total={total} />
+              {cancelled && (
+                <Notice tone="warn">
+                  Cancelled by {who(cancelled)}: {cancelled.comment}
+                </Notice>
+              )}
               {error && (
                 <Notice tone={status === 'running' ? 'warn' : 'bad'}>
                   {error.message} {may('ops') && <a href={hrefOf('message', id)}>Open its message</a>}

@@ -20,6 +20,7 @@ const OVERRIDES: Record<string, { button: string; title: string; confirm: string
   DUPLICATE_PURCHASE_ORDER: { button: 'Create anyway', title: 'Create a second sales order', confirm: 'Create it' },
   PRICE_DIFFERS: { button: 'Create anyway', title: "Carry the order out at SAP's price", confirm: 'Create it' },
   ORDER_TYPE_NOT_HANDLED: { button: 'Create anyway', title: 'Treat it as a firm order', confirm: 'Create it' },
+  ALREADY_SHIPPED: { button: 'Send anyway', title: 'Send a delivery that has been shipped', confirm: 'Send it' },
   PRICE_CONFLICT: { button: 'Take over', title: 'End the other price in SAP', confirm: 'End it' },
 };
 
@@ -119,7 +120,7 @@ function Actions({
     api.call('POST /api/ops/messages/{id}/replay', { params: { id }, query: entered(query), body }).then(changed);
   const discard = ({ comment = '' }: Values): Promise<void> =>
     api.call('POST /api/ops/messages/{id}/discard', { params: { id }, body: { comment } }).then(changed);
-  const override = OVERRIDES[error?.code ?? ''];
+  const override = OVERRIDES[error?.code ?? message.reason ?? ''];
   const canReplay = ['dead', 'discarded', 'skipped'].includes(status);
   return (
     <>
@@ -132,9 +133,9 @@ function Actions({
       {status === 'retrying' && (
         <Do act={() => api.call('POST /api/ops/messages/{id}/retry', { params: { id } }).then(changed)}>Retry now</Do>
       )}
-      {canReplay && error && override && (
+      {canReplay && override && (
         <Ask {...override} isDanger onConfirm={(values) => replay({ ...values, force: true })}>
-          <p>{error.message}</p>
+          <p>{error?.message ?? message.detail}</p>
           <Field name="comment" label="Why" required />
         </Ask>
       )}

@@ -57,7 +57,11 @@ export class SandboxBrh {
     BatchesActive: new Map(),
   };
 
-  answer({ method, headers, body }: Pick<LocalRequest, 'method' | 'headers' | 'body'>, path: string): LocalResponse {
+  answer(
+    { method, headers, body }: Pick<LocalRequest, 'method' | 'headers' | 'body'>,
+    path: string,
+    query = new URLSearchParams(),
+  ): LocalResponse {
     const call = `${method} ${path}`;
     if (call === 'GET $metadata')
       return { status: 200, headers: { 'Content-Type': 'application/xml' }, body: METADATA };
@@ -68,6 +72,8 @@ export class SandboxBrh {
       this.sets.BatchesStage.clear();
       return { status: 204 };
     }
+    if (method === 'GET' && (path === 'BatchesStage' || path === 'BatchesActive'))
+      return listed([...this.sets[path].values()], query);
     const [, set, ...key] = (method === 'GET' && BY_KEY.exec(path)) || [];
     const record =
       (set === 'BatchesStage' || set === 'BatchesActive') &&
@@ -111,4 +117,17 @@ export class SandboxBrh {
       body: joinParts(answers, boundary),
     };
   }
+}
+
+/** Like the real server, it answers at most 1,000 records at a time. */
+function listed(all: readonly object[], query: URLSearchParams): LocalResponse {
+  const condition = /(ID|material_ID|plant_ID) eq '((?:[^']|'')*)'(?: and |$)/gy;
+  const filter = query.get('$filter') ?? '';
+  if (filter.replace(condition, '')) return refusal(400, 'The filter cannot be read');
+  const wanted = [...filter.matchAll(condition)];
+  const found = all.filter((record) =>
+    wanted.every(([, name = '', value = '']) => Object(record)[name] === value.replaceAll("''", "'")),
+  );
+  const value = found.slice(Number(query.get('$skip'))).slice(0, Math.min(Number(query.get('$top') ?? 1000), 1000));
+  return json({ ...(query.get('$count') === 'true' && { '@odata.count': found.length }), value });
 }

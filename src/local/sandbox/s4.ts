@@ -2,6 +2,7 @@ import { unescape as decodeLeniently } from 'node:querystring';
 import { type DeliveryService, deliveryService, documentNumber } from '../../rules/index.ts';
 import { json, type LocalRequest, type LocalResponse } from '../server.ts';
 import { edmxOf } from './edmx.ts';
+import { pageOf } from './entities.ts';
 import {
   assertAcceptsJson,
   assertFits,
@@ -31,6 +32,30 @@ export class SandboxS4 {
     this.deliveries.set(DeliveryDocument, { ...delivery, DeliveryDocument });
   }
 
+  /** A delivery that was put in with no creation date counts as new. */
+  private list(url: URL, service: DeliveryService): LocalResponse {
+    const tests = (url.searchParams.get('$filter')?.split(' and ') ?? []).map((condition) => {
+      const [, name = '', operator, dated, value = ''] =
+        /^(\w+) (eq|ne|ge) (datetime)?'([^']*)'$/.exec(condition) ?? [];
+      if (service.shape.fields[name] !== (dated ? 'date' : 'text') || (operator === 'ge') !== Boolean(dated))
+        throw new GatewayError(400, '/IWCOR/CX_OD_EXPR_SYNTAX_ERROR', 'Invalid filter');
+      return (delivery: Data): boolean =>
+        dated
+          ? !delivery[name] || Number.parseInt(String(delivery[name]).slice(6), 10) >= Date.parse(`${value}Z`)
+          : ((delivery[name] ?? '') === value) === (operator === 'eq');
+    });
+    const found = [...this.deliveries.values()].filter(
+      (each) => serviceFor(each).name === service.name && tests.every((test) => test(each)),
+    );
+    const options = optionsOf(
+      new URLSearchParams([...url.searchParams].filter(([name]) => name !== '$filter')),
+      service.shape,
+    );
+    return pageOf(url, found, (each) =>
+      render(each, service.shape, options, `https://s4.invalid/${service.entitySet}`),
+    );
+  }
+
   answer(request: LocalRequest, release: Release = 'current'): LocalResponse {
     const { method, url } = request;
     const [, serviceName, entitySet = '', key, navigation] = RESOURCE.exec(decodeLeniently(url.pathname)) ?? [];
@@ -44,7 +69,8 @@ export class SandboxS4 {
         body: edmxOf({ [service.entitySet]: service.shape }),
       };
     assertAcceptsJson(request);
-    if (entitySet !== service.entitySet || key === undefined) throw segmentNotFound(entitySet);
+    if (entitySet !== service.entitySet) throw segmentNotFound(entitySet);
+    if (key === undefined) return this.list(url, service);
     if (key.length > 10) throw new GatewayError(400, '/IWCOR/CX_DS_URI_SYNTAX_ERROR', 'Malformed URI literal syntax');
 
     const type = navigation ? navigationOf(service.shape, navigation).to : service.shape;

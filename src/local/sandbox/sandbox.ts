@@ -87,7 +87,7 @@ export async function startSandbox(server: LocalServer, appFolder: string): Prom
   };
   const answerAsBrh = (request: LocalRequest, path: string): LocalResponse =>
     request.headers.authorization?.startsWith('Bearer ') && logon.admits(request.headers.authorization)
-      ? brh.answer(request, path)
+      ? brh.answer(request, path, request.url.searchParams)
       : { status: 401, body: 'Unauthorized' };
   const done = (_change: unknown): LocalResponse => DONE;
 

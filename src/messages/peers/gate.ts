@@ -17,6 +17,7 @@ export class Gate {
   /** Set if that peer itself has failed. */
   outage: Outage | undefined;
   private isCalling = false;
+  private readonly causes = new Map<unknown, [string, Outage | undefined]>();
 
   constructor(
     private readonly services: LedgerServices,
@@ -25,7 +26,19 @@ export class Gate {
     private readonly log: Log,
   ) {}
 
-  async using<Result>(peer: string, calls: () => Promise<Result>): Promise<Result> {
+  using<Result>(peer: string, calls: () => Promise<Result>): Promise<Result> {
+    return this.call(peer, calls).catch((error: unknown) => {
+      this.causes.set(error, [peer, this.outage]);
+      throw error;
+    });
+  }
+
+  /** An attempt may have gone on to another peer before it ends with this error. */
+  blame(error: unknown): void {
+    [this.peer, this.outage] = this.causes.get(error) ?? [this.peer, this.outage];
+  }
+
+  private async call<Result>(peer: string, calls: () => Promise<Result>): Promise<Result> {
     [this.peer, this.outage] = [peer, undefined];
     const state = await this.services.peers.recent(peer);
     await this.assertMayCall(state);

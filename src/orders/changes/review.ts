@@ -1,6 +1,6 @@
 import type { Message } from '../../messages/message.ts';
 import { type Order, replayMessage } from '../../messages/operator-actions.ts';
-import { STATE_ROW } from '../../messages/turns.ts';
+import { stateOf } from '../../messages/turns.ts';
 import { Problem } from '../../platform/http/problem.ts';
 import { Failure } from '../../platform/peers/failure.ts';
 import { type OrderDocument, type SapEntity, textOf } from '../../rules/index.ts';
@@ -34,8 +34,7 @@ export async function previewChange(
   const purchaseOrder = { soldTo: textOf(wanted, 'SoldToParty'), number: document.header.purchaseOrderNumber };
   const [target, another] = await targetsOf(services, document, await Postings.of(services, purchaseOrder));
   if (!target || another) return undefined;
-  const { table, format, partition, initial } = changesTo(target.salesOrder);
-  const state = (await services.storage.table(table).get(format, partition, STATE_ROW))?.value ?? initial;
+  const state = await stateOf(services.storage, changesTo(target.salesOrder));
   const revising = { document, wanted, target };
   return ifSapAnswers(services)(() =>
     compareWithSap(services, revising, { ...state, later: laterThan(revising, state) }),

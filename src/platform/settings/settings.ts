@@ -23,7 +23,7 @@ const sapCode = (longest: number): z.ZodString =>
     .regex(new RegExp(`^[A-Z0-9]{1,${longest}}$`), `Expected SAP's code, of up to ${longest} capitals or digits`);
 const odataName = z.string().regex(/^[\w./]+$/, 'Expected a name as $metadata has it');
 
-function isTimeZone(timeZone: string): boolean {
+export function isTimeZone(timeZone: string): boolean {
   try {
     return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
   } catch {
@@ -95,6 +95,12 @@ export const settingsSchema = z
     S4_PASSWORD: z.string().optional(),
     S4_SERVICE_KEY: serviceKeySchema.optional(),
     S4_ADDRESS_NAVIGATION: z.enum(['to_Address2', 'to_Address']).default('to_Address2'),
+    S4_DELIVERY_TIMES: z.enum(['utc', 'local']).optional(),
+    RECONCILIATION_SCHEDULE: z
+      .string()
+      .refine(isSchedule, 'Expected a schedule in UTC such as 0 15 * * * *')
+      .optional(),
+    RECONCILIATION_DAYS: z.coerce.number().int().min(1).max(3660).default(30),
     BRH_URL: secureUrl.optional(),
     BRH_SERVICE_KEY: serviceKeySchema.optional(),
     BRH_CONCURRENCY: z.coerce.number().int().min(1).max(64).default(8),

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { compositeKey } from '../grouping.ts';
+import { compositeKey, groupBy } from '../grouping.ts';
 import { identifier, optionalIdentifier, optionalText, text, unsignedDecimal } from '../values.ts';
 
 export const LONGEST_BATCH_ID: number = 10;
@@ -120,7 +120,19 @@ export function batchOf(source: z.output<typeof sourceBatchSchema>, context: Bat
   };
 }
 
-export function batchKeyOf({ ID, material_ID, plant_ID, sourceModifiedAt }: Batch): string {
+/** One sentence for each material whose rows have different units, which often means a shifted column or a slip. */
+export function mixedUnitsIn(batches: Iterable<Batch>): string[] {
+  return [...groupBy(batches, ({ material_ID }) => material_ID)].flatMap(([material, own]) => {
+    const units = [...new Set(own.flatMap(({ unitOfMeasure_ID }) => unitOfMeasure_ID ?? []))];
+    return units.length > 1
+      ? `The material ${material} has the units ${units.slice(0, 10).join(', ')}. Check that this is meant.`
+      : [];
+  });
+}
+
+export type BatchKey = Pick<Batch, 'ID' | 'material_ID' | 'plant_ID' | 'sourceModifiedAt'>;
+
+export function batchKeyOf({ ID, material_ID, plant_ID, sourceModifiedAt }: BatchKey): string {
   return compositeKey(ID, material_ID, plant_ID, sourceModifiedAt);
 }
 

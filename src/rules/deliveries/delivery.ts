@@ -6,6 +6,7 @@ import {
   type FieldType,
   HEADER_FIELDS,
   ITEM_FIELDS,
+  OLDER_ADDRESS_FIELDS,
   PARTNER_FIELDS,
   TEXT_FIELDS,
 } from './fields.ts';
@@ -28,11 +29,16 @@ export class UnreadableValue extends Error {}
 export function deliveryOf(header: SapEntity): Delivery {
   const texts = (given: unknown): Values[] => entities(given).map((each) => valuesOf(each, TEXT_FIELDS));
   return {
-    header: valuesOf(header, HEADER_FIELDS),
+    header: {
+      ...valuesOf(header, HEADER_FIELDS),
+      shippingLocationTimeZone: String(header.Shippinglocationtimezone ?? '') || null,
+      receivingLocationTimeZone:
+        String(header.Receivinglocationtimezone ?? header.ReceivingLocationTimeZone ?? '') || null,
+    },
     texts: texts(header.to_DeliveryDocumentText),
     partners: entities(header.to_DeliveryDocumentPartner).map((partner) => {
       const address = [partner.to_Address2, partner.to_Address].find((each) => each && !('__deferred' in Object(each)));
-      const fields = { ...ADDRESS_FIELDS, ...CONTACT_FIELDS };
+      const fields = { ...ADDRESS_FIELDS, ...CONTACT_FIELDS, ...OLDER_ADDRESS_FIELDS };
       return { ...valuesOf(partner, PARTNER_FIELDS), address: address ? valuesOf(Object(address), fields) : null };
     }),
     items: entities(header.to_DeliveryDocumentItem).map((item) => ({

@@ -137,6 +137,24 @@ export const ADDRESS_FIELDS: Fields = {
   PhoneNumber: 'text',
   FaxNumber: 'text',
   TransportZone: 'text',
+  AdditionalStreetPrefixName: 'text',
+  AdditionalStreetSuffixName: 'text',
+  FormOfAddress: 'text',
+  RoomNumber: 'text',
+  HomeCityName: 'text',
+  County: 'text',
+  CompanyPostalCode: 'text',
+  POBoxIsWithoutNumber: 'flag',
+  POBoxLobbyName: 'text',
+  POBoxDeviatingCityName: 'text',
+  POBoxDeviatingRegion: 'text',
+  POBoxDeviatingCountry: 'text',
+  DeliveryServiceTypeCode: 'text',
+  DeliveryServiceNumber: 'text',
+  TaxJurisdiction: 'text',
+  AddressTimeZone: 'text',
+  CorrespondenceLanguage: 'text',
+  PrfrdCommMediumType: 'text',
 };
 
 /** What only `to_Address2` has. */
@@ -145,4 +163,15 @@ export const CONTACT_FIELDS: Fields = {
   PersonFamilyName: 'text',
   EmailAddress: 'text',
   MobilePhoneNumber: 'text',
+  PhoneNumberExtension: 'text',
+  FaxNumberExtension: 'text',
+};
+
+/** What only `to_Address` has. */
+export const OLDER_ADDRESS_FIELDS: Fields = { FullName: 'text' };
+
+/** The two services spell these differently, and a warehouse gets one spelling. */
+export const ZONE_FIELDS: Record<'outbound' | 'returns', Fields> = {
+  outbound: { Shippinglocationtimezone: 'text', Receivinglocationtimezone: 'text' },
+  returns: { ReceivingLocationTimeZone: 'text' },
 };

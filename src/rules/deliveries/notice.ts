@@ -1,15 +1,18 @@
 import type { DeliveryApi, EventType } from './routing-data.ts';
 
+export const CREATED: string = 'CREATED';
+export const CHANGED: string = 'CHANGED';
 export const DELETED: string = 'DELETED';
+export const GOODS_ISSUE: string = 'GOODSISSUE';
 
 const BUILT_IN_EVENTS = new Map([
-  ['Created', 'CREATED'],
-  ['Changed', 'CHANGED'],
+  ['Created', CREATED],
+  ['Changed', CHANGED],
   ['Deleted', DELETED],
   ['DelivBlockChanged', 'BLOCK'],
   ['PkngStatusChanged', 'PICKING'],
   ['PackgStatusChanged', 'PACKING'],
-  ['GIStatusChanged', 'GOODSISSUE'],
+  ['GIStatusChanged', GOODS_ISSUE],
 ]);
 
 const DELIVERY_TYPE = /(?:^|\.)(OutboundDelivery|CustomerReturnsDelivery)\.(\w+)(?:\.v\d+)?$/;
@@ -23,6 +26,13 @@ export interface DeliveryNotice {
   shippingPoint: string | null;
   /** Unless a delivery-events row says otherwise. */
   api: DeliveryApi;
+  /** Set if the event is of a document that is no delivery of ours. */
+  foreignCategory?: string;
+}
+
+/** J is an outbound delivery, and T a return. 7, for one, is an inbound notification. */
+export function isForeignCategory(category: unknown): category is string {
+  return typeof category === 'string' && !['', 'J', RETURNS_CATEGORY].includes(category);
 }
 
 /** A row for the whole type wins, then one for the name of a delivery's event, such as Changed, then what is built in. */
@@ -45,12 +55,14 @@ export function noticeOf({ event, api, keyField }: EventType, data: unknown): De
   };
   const delivery = field(keyField);
   if (!delivery) return undefined;
+  const category = field('SDDocumentCategory');
   return {
     delivery: documentNumber(delivery),
     event,
     deliveryType: field('DeliveryDocumentType'),
     shippingPoint: field('ShippingPoint'),
-    api: field('SDDocumentCategory') === RETURNS_CATEGORY ? 'returns' : api,
+    api: category === RETURNS_CATEGORY ? 'returns' : api,
+    ...(isForeignCategory(category) && { foreignCategory: category }),
   };
 }
 

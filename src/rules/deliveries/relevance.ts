@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { identifier } from '../values.ts';
+import { identifier, sameText } from '../values.ts';
 import { type DeliveryEventRow, deliveryEventSchema, eventName, type WarehouseAssignment } from './routing-data.ts';
 
 export const occurrenceSchema = z.strictObject({
@@ -35,9 +35,7 @@ export interface Routing {
 /** Whether a warehouse is to hear of an event, and which. */
 export function relevanceOf(occurrence: Occurrence, routing: Routing): Relevance {
   const { shippingPoint, deliveryType, event } = occurrence;
-  const assignment = routing.assignments.find(
-    ({ orgType, orgValue, docType }) => orgType === 'VSTEL' && orgValue === shippingPoint && docType === 'DELIVERY',
-  );
+  const assignment = assignmentOf(shippingPoint, routing);
   const assignmentKey = `VSTEL, ${shippingPoint}, DELIVERY`;
   if (!assignment) {
     const detail = `warehouse-assignments has no row ${assignmentKey}.`;
@@ -61,15 +59,32 @@ export function relevanceOf(occurrence: Occurrence, routing: Routing): Relevance
     : { relevant: false, reason: 'EVENT_NOT_RELEVANT', warehouse, detail: `delivery-events has no row ${eventKey}.` };
 }
 
-/** What is not known yet matches any row. */
+export function servesDeliveries({ orgType, docType }: WarehouseAssignment): boolean {
+  return orgType === 'VSTEL' && docType === 'DELIVERY';
+}
+
+export function assignmentOf(shippingPoint: string, { assignments }: Routing): WarehouseAssignment | undefined {
+  return assignments.find((row) => servesDeliveries(row) && row.orgValue === shippingPoint);
+}
+
+/** What is not known yet matches any row. Rows that name the delivery type come first, and then those that name the event. */
 export function rowsThatCouldMatch(
-  { shippingPoint, deliveryType, event }: { shippingPoint: string | null; deliveryType: string | null; event: string },
+  {
+    shippingPoint,
+    deliveryType,
+    event,
+  }: { shippingPoint: string | null; deliveryType: string | null; event: string | null },
   { events }: Routing,
 ): DeliveryEventRow[] {
-  return events.filter(
-    (row) =>
-      row.event === event &&
-      (deliveryType === null || row.deliveryType === deliveryType) &&
-      (shippingPoint === null || row.shippingPoint === shippingPoint),
-  );
+  const matches = (written: string, given: string | null): boolean =>
+    given === null || written === '*' || sameText(written, given);
+  const vagueness = (row: DeliveryEventRow): number => 2 * Number(row.deliveryType === '*') + Number(row.event === '*');
+  return events
+    .filter(
+      (row) =>
+        matches(row.event, event) &&
+        matches(row.deliveryType, deliveryType) &&
+        (shippingPoint === null || row.shippingPoint === shippingPoint),
+    )
+    .sort((one, other) => vagueness(one) - vagueness(other));
 }

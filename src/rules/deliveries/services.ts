@@ -5,8 +5,10 @@ import {
   type FieldType,
   HEADER_FIELDS,
   ITEM_FIELDS,
+  OLDER_ADDRESS_FIELDS,
   PARTNER_FIELDS,
   TEXT_FIELDS,
+  ZONE_FIELDS,
 } from './fields.ts';
 import type { DeliveryApi } from './routing-data.ts';
 
@@ -43,7 +45,7 @@ const one = (fields: Fields): Navigations[string] => ({ ...many(fields), isMany:
 export function deliveryService(api: DeliveryApi, addresses: readonly AddressNavigation[]): DeliveryService {
   const fieldsOf = (address: AddressNavigation): Fields => ({
     ...ADDRESS_FIELDS,
-    ...(address === 'to_Address2' && CONTACT_FIELDS),
+    ...(address === 'to_Address2' ? CONTACT_FIELDS : OLDER_ADDRESS_FIELDS),
   });
   const partners = (from: readonly AddressNavigation[]): Navigations[string] =>
     many(PARTNER_FIELDS, Object.fromEntries(from.map((address) => [address, one(fieldsOf(address))])));
@@ -55,7 +57,7 @@ export function deliveryService(api: DeliveryApi, addresses: readonly AddressNav
     return {
       name: 'API_CUSTOMER_RETURNS_DELIVERY_SRV;v=0002',
       entitySet: 'A_ReturnsDeliveryHeader',
-      shape: { fields: HEADER_FIELDS, navigations },
+      shape: { fields: { ...HEADER_FIELDS, ...ZONE_FIELDS[api] }, navigations },
     };
   }
   const navigations = {
@@ -66,7 +68,7 @@ export function deliveryService(api: DeliveryApi, addresses: readonly AddressNav
   return {
     name: 'API_OUTBOUND_DELIVERY_SRV;v=0002',
     entitySet: 'A_OutbDeliveryHeader',
-    shape: { fields: HEADER_FIELDS, navigations },
+    shape: { fields: { ...HEADER_FIELDS, ...ZONE_FIELDS[api] }, navigations },
   };
 }
 
