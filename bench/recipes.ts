@@ -1,34 +1,12 @@
-// Does a conversion's time grow with its recipes? Each has 10 operations of 30 fields; one in ten is left out or has an error.
+// Does a conversion's time grow with its recipes?
 import { jobOf } from '../test/support/jobs.ts';
-import { AS_OF, recipe, together, zipOfTables } from '../test/support/recipes.ts';
+import { AS_OF } from '../test/support/recipes.ts';
 import { measureJob } from './job.ts';
-
-function recipeNumber(at) {
-  const tables = recipe(at + 1, [{ PLKO: { LOEKZ: 'X' } }, { PLMK: { STICHPRVER: '' } }][at % 20], 10);
-  for (const [step, operation] of tables.PLPO.entries()) {
-    Object.assign(operation, {
-      LTXA1: `Step ${step} of binder ${at}`,
-      DATUV: '2019-04-01',
-      ZAEHL: '1',
-      UMREN: '1',
-      UMREZ: '1',
-      SPRAS: 'EN',
-      CKSELKZ: 'X',
-      ZLMAX: '0',
-    });
-    for (const n of [1, 2, 3])
-      Object.assign(operation, {
-        [`LAR0${n}`]: `ACT${n}`,
-        [`VGE0${n}`]: 'H',
-        [`VGW0${n}`]: ((at * n + step) % 900) / 4,
-      });
-  }
-  return tables;
-}
+import { extractOf } from './recipe-extract.ts';
 
 const results = [];
 for (const recipes of [3300, 33_000]) {
-  const file = zipOfTables(together(Array.from({ length: recipes }, (_, at) => recipeNumber(at))));
+  const file = extractOf(recipes);
   const measured = await measureJob(
     (app) => app.configure({ 'plant-mappings': [{ source: 'ERP1', plant: '1000', targetPlant: 'DE01' }] }),
     async (app) => {

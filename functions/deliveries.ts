@@ -39,6 +39,8 @@ export const deliveryRoutes: AppRoute[] = [
       ['application/cloudevents+json', 'application/cloudevents-batch+json', 'application/json'],
       LARGEST_EVENTS_MB,
     ),
+    // A broker must not wait behind someone's spreadsheet.
+    isHeavy: () => false,
     example: { body: DELIVERY_EVENT },
     response: z.union([
       z.object({ items: z.array(z.object({ id: z.string(), duplicate: z.boolean() }).meta({ id: 'EventReceipt' })) }),

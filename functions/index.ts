@@ -1,6 +1,8 @@
 import { FLOWS, PARTS } from '../src/capabilities.ts';
-import { registerFlows } from '../src/messages/register.ts';
+import { messageTask, registerFlows } from '../src/messages/register.ts';
+import { requestTask } from '../src/platform/http/apart.ts';
 import { registerRoutes } from '../src/platform/http/register.ts';
+import { serveIfThread } from '../src/platform/scheduling/threads.ts';
 import { parseSettings } from '../src/platform/settings/settings.ts';
 import { hostTime } from '../src/platform/time/clock.ts';
 import { registerTimers } from '../src/platform/time/timers.ts';
@@ -10,8 +12,12 @@ import { messageTimers } from './messages.ts';
 import { ROUTES } from './routes.ts';
 import { sweepTimers } from './sweeps.ts';
 
-const services = wire(parseSettings(process.env), hostTime(), PARTS);
+const settings = parseSettings(process.env);
+const tasks = { ...requestTask(ROUTES), ...messageTask(FLOWS) };
 
-registerRoutes(ROUTES, services);
-registerTimers([...sweepTimers(services), ...deliveryTimers(services), ...messageTimers], services);
-registerFlows(FLOWS, services);
+if (!serveIfThread(tasks, (now) => wire(settings, now, PARTS))) {
+  const services = wire(settings, hostTime(), PARTS);
+  registerRoutes(ROUTES, services);
+  registerTimers([...sweepTimers(services), ...deliveryTimers(services), ...messageTimers], services);
+  registerFlows(FLOWS, services);
+}

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { ASYNC_HEADER, fileJobSchema, jobReceiptSchema } from '../src/messages/file-jobs.ts';
 import { JOB_HEADERS } from '../src/messages/jobs.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
 import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
@@ -21,7 +22,7 @@ import {
   ZIP,
 } from '../src/recipes/results.ts';
 import { downloadTemplate } from '../src/recipes/template.ts';
-import { verificationQuery, verificationSchema, verifyLoad } from '../src/recipes/verification.ts';
+import { verificationJob, verificationQuery, verificationSchema, verifyLoad } from '../src/recipes/verification.ts';
 import { identifier } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES, XLSX } from '../src/sheets/write.ts';
 import { type AppRoute, route } from './route.ts';
@@ -29,6 +30,7 @@ import { type AppRoute, route } from './route.ts';
 const read = { method: 'GET', roles: ['recipes.write', 'ops', 'ops.read'] } as const;
 const params = z.object({ id: identifier });
 const extract = fileBody(undefined, [XLSX, ZIP]);
+const verification = verificationSchema.meta({ id: 'RecipeVerification' });
 const conversion = conversionSchema.meta({ id: 'RecipeConversion' });
 
 export const recipeRoutes: AppRoute[] = [
@@ -129,9 +131,22 @@ export const recipeRoutes: AppRoute[] = [
     query: verificationQuery,
     body: extract,
     example: { file: '/api/recipes/conversions/{id}/results', folder: 'load' },
-    response: verificationSchema.meta({ id: 'RecipeVerification' }),
+    headers: { ...ASYNC_HEADER, ...JOB_HEADERS },
+    response: z.union([verification, jobReceiptSchema]),
+    statuses: [200, 202],
     downloads: SHEET_MEDIA_TYPES,
     refusals: [404, 409, 422],
-    handle: ({ params, body, query }, services) => verifyLoad(services, params.id, body, query),
+    handle: (call, services) => verifyLoad(services, call.params.id, call.body, call.query, call),
+  }),
+  route({
+    ...read,
+    name: 'getRecipeVerification',
+    path: 'recipes/conversions/{id}/verifications/{job}',
+    summary: 'The progress and the result of a verification that runs as a job',
+    params: params.extend({ job: identifier }),
+    response: fileJobSchema.extend({ result: verification.nullable() }).meta({ id: 'RecipeVerificationJob' }),
+    refusals: [404],
+    handle: ({ params }, services) =>
+      verificationJob.read(services, params.job, ({ conversion }) => conversion === params.id),
   }),
 ];

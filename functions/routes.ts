@@ -14,6 +14,7 @@ import { peerRoutes } from './peers.ts';
 import { priceRoutes } from './prices.ts';
 import { pricingRoutes } from './pricing.ts';
 import { quoteActionRoutes } from './quote-actions.ts';
+import { quoteImportRoutes } from './quote-imports.ts';
 import { quoteValidationRoute } from './quote-validation.ts';
 import { quoteRoutes } from './quotes.ts';
 import { recipeRoutes } from './recipes.ts';
@@ -31,6 +32,7 @@ export const ROUTES: AppRoute[] = withOpenApi([
   quoteValidationRoute,
   ...quoteRoutes,
   ...quoteActionRoutes,
+  ...quoteImportRoutes,
   ...priceRoutes,
   ...sweepRoutes,
   ...deliveryRoutes,

@@ -31,15 +31,18 @@ const fileOf = (library) => `lib/${library.replace('@', '').replaceAll('/', '-')
 /** Imported at once, and called only for a file, an error or a proxy. Each export is a stub that loads its library. */
 const CALLED_RARELY = {
   '@azure/core-xml': ['parseXML', 'stringifyXML'],
+  '@e965/xlsx': ['read', 'CFB'],
   'csv-parse/sync': ['parse'],
+  'entities/decode': ['decodeHTML'],
   fflate: ['unzipSync', 'zipSync'],
   'http-proxy-agent': ['HttpProxyAgent'],
   'https-proxy-agent': ['HttpsProxyAgent'],
 };
-const stubOf = (library, name) => `export function ${name}(...given) {
-  const real = require('./${fileOf(library)}').${name};
-  return new.target ? new real(...given) : real(...given);
-}`;
+const stubOf = (library, name) => `export const ${name} = new Proxy(function () {}, {
+  get: (_, key) => require('./${fileOf(library)}').${name}[key],
+  apply: (_, __, given) => require('./${fileOf(library)}').${name}(...given),
+  construct: (_, given) => new (require('./${fileOf(library)}').${name})(...given),
+});`;
 const stubs = {
   name: 'stubs',
   setup({ onResolve, onLoad }) {

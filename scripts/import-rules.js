@@ -24,6 +24,7 @@ const MAY_IMPORT = {
   'master-data': ['capability.ts', 'config', 'rules'],
   'capability.ts': [...SHARED, 'platform'],
   ...Object.fromEntries(SHARED.map((part) => [part, BELOW_SHARED])),
+  config: ['messages', ...BELOW_SHARED],
   messages: ['events', ...BELOW_SHARED],
   sheets: ['platform', 'rules'],
   platform: ['rules'],

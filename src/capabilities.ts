@@ -1,7 +1,9 @@
 import { batches } from './batches/capability.ts';
 import type { Capability } from './capability.ts';
 import { configChecks } from './config/checks.ts';
+import { columnMappings } from './config/column-mappings.ts';
 import type { ConfigTable } from './config/definition.ts';
+import { importJob } from './config/import-job.ts';
 import { deliveries } from './deliveries/capability.ts';
 import type { EventDefinition, Listener } from './events/definition.ts';
 import { masterData } from './master-data/capability.ts';
@@ -30,9 +32,13 @@ const CAPABILITIES: readonly Capability<Services>[] = [
   notifications,
 ];
 
-export const TABLES: readonly ConfigTable[] = CAPABILITIES.flatMap(({ tables = [] }) => tables);
+export const TABLES: readonly ConfigTable[] = [...CAPABILITIES.flatMap(({ tables = [] }) => tables), columnMappings];
 
-export const FLOWS: readonly Flow<Services>[] = [...CAPABILITIES.flatMap(({ flows = [] }) => flows), replayFlow];
+export const FLOWS: readonly Flow<Services>[] = [
+  ...CAPABILITIES.flatMap(({ flows = [] }) => flows),
+  importJob.flow,
+  replayFlow,
+];
 
 export const EVENTS: readonly EventDefinition[] = [
   ...CAPABILITIES.flatMap(({ events = [] }) => events),

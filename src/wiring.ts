@@ -19,6 +19,7 @@ import { serviceBusQueues } from './platform/queues/service-bus.ts';
 import { storageQueues } from './platform/queues/storage-queues.ts';
 import { lazily } from './platform/scheduling/lazy.ts';
 import { settleAll } from './platform/scheduling/settle-all.ts';
+import { Threads } from './platform/scheduling/threads.ts';
 import { managedIdentity } from './platform/settings/managed-identity.ts';
 import type { Settings } from './platform/settings/settings.ts';
 import { openStorage, type StorageAccount } from './platform/storage/account.ts';
@@ -44,6 +45,7 @@ export interface Services {
   authorize: Authorize;
   storage: StorageAccount;
   queues: Queues;
+  threads: Threads;
   config: Config;
   ledger: Ledger;
   flows: readonly Guarded[];
@@ -85,6 +87,7 @@ export function wire(settings: Settings, now: () => Date, { tables, flows, event
       (settings.ServiceBus ?? settings.ServiceBus__fullyQualifiedNamespace)
         ? serviceBusQueues(settings, managedIdentity(settings.ServiceBus__clientId))
         : storageQueues(storage),
+    threads: (services) => new Threads(now, () => services.config.checkAgain()),
     config: ({ storage }) => new Config(storage, tables),
     ledger: (services) => new Ledger(services.storage, services.queues, services.events, flows),
     events: (services) =>

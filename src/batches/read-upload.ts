@@ -90,7 +90,10 @@ export async function readUpload(
   };
   await pMap(rows, check, { concurrency: 16 });
   settleRepeats(rows);
-  const warnings = mixedUnitsIn(rows.flatMap(({ batch }) => batch ?? [])).slice(0, MOST_WARNINGS);
+  const warnings = [...sheet.warnings, ...mixedUnitsIn(rows.flatMap(({ batch }) => batch ?? []))].slice(
+    0,
+    MOST_WARNINGS,
+  );
   return { rows, ignoredColumns: sheet.ignoredColumns, warnings };
 }
 

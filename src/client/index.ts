@@ -13,5 +13,6 @@ export type {
   Unreadable,
 } from './contract.ts';
 export { ApiError, NoAnswerError, type Problem } from './errors.ts';
+export { preferenceFor, resultOfJob } from './jobs.ts';
 export { type Done, type Having, having, isDone } from './narrowing.ts';
 export type { ClientOptions, TokenSource } from './transport.ts';

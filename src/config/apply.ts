@@ -10,13 +10,22 @@ import type { Clock } from '../platform/time/clock.ts';
 import type { Config } from './config.ts';
 import type { ConfigTable, Row } from './definition.ts';
 import { differenceTo, type PlannedChange, type Wanted } from './difference.ts';
-import { type Change, lastChangeSetNumber, recordChangeSet } from './history.ts';
+import { type Change, lastChangeSetNumber, noteImport, recordChangeSet } from './history.ts';
 import type { RowRecord, StoredTable } from './stored-table.ts';
 import { addToIndex, pointersOf, termsOf } from './term-index.ts';
 
 export interface ConfigServices {
   config: Config;
   clock: Clock;
+}
+
+export interface Application {
+  wanted: Wanted;
+  replace: boolean;
+  actor: Actor;
+  /** By which it can be undone. */
+  id: string;
+  report?: ((done: number, total: number) => Promise<void>) | undefined;
 }
 
 /** Azure ends an HTTP request after 230 seconds. */
@@ -29,7 +38,7 @@ const CHANGE_SET_BYTES = 800_000;
 export async function applyChanges(
   { config, clock }: ConfigServices,
   table: ConfigTable,
-  { wanted, replace, actor }: { wanted: Wanted; replace: boolean; actor: Actor },
+  { wanted, replace, actor, id, report }: Application,
 ): Promise<Change[]> {
   const store = config.stored(table);
   const deadline = performance.now() + TIME_ALLOWED_MS;
@@ -39,14 +48,17 @@ export async function applyChanges(
     const progress = { applied, lastNumber: await lastChangeSetNumber(store) };
     const planned = await differenceTo(store, wanted, replace);
     if (planned.length === 0) return;
+    await noteImport(store, id, progress.lastNumber);
     await config.change(table, async () => {
-      for (const round of chunksOf(planned, CHANGES_A_ROUND)) {
+      for (const [at, round] of chunksOf(planned, CHANGES_A_ROUND).entries()) {
+        await report?.(at * CHANGES_A_ROUND, planned.length);
         if (performance.now() > deadline) {
           const detail = `Time ran out after ${applied.length} changes. Send the same import again: it goes on from there.`;
           throw unavailable('IMPORT_INCOMPLETE', detail);
         }
-        await writeRound(store, round, { ...actor, at: clock.now().toISOString() }, progress);
+        await writeRound(store, round, { ...actor, at: clock.now().toISOString(), import: id }, progress);
       }
+      await report?.(planned.length, planned.length);
     });
   });
   return applied;
@@ -55,7 +67,7 @@ export async function applyChanges(
 async function writeRound(
   store: StoredTable,
   planned: readonly PlannedChange[],
-  deed: Deed,
+  deed: Deed & { import: string },
   progress: { applied: Change[]; lastNumber: number },
 ): Promise<void> {
   const roundId = randomUUID();

@@ -29,7 +29,7 @@ export function describeTables(tables: readonly ConfigTable[]): Page<TableDescri
     name: table.name,
     description: table.description,
     key: [...table.key],
-    columns: columnsOf(table),
+    columns: columnsOf(table).map(({ name, required, kind, alias }) => ({ name, required, kind, alias })),
     rowSchema: z.toJSONSchema(table.row, { io: 'input' }),
   }));
   return { items, next: null };

@@ -2,7 +2,7 @@ import pMap from 'p-map';
 import { takePage } from '../platform/http/paging.ts';
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import type { Config } from './config.ts';
-import { type ConfigTable, keyValuesOf, type Row } from './definition.ts';
+import { type ConfigReader, type ConfigTable, keyValuesOf, type Reference, type Row } from './definition.ts';
 
 /** A request may not read the whole of a large table. */
 const MOST_ROWS_CHECKED = 1000;
@@ -29,6 +29,21 @@ function damageCheck(config: Config): Check {
   };
 }
 
+/** What these rows point at and the other table lacks, each as `key (for row)`. It looks at the first 1,000. */
+export async function danglingIn(
+  reader: ConfigReader,
+  from: ConfigTable,
+  { to, keyOf }: Reference<Row>,
+  rows: readonly Row[],
+): Promise<string[]> {
+  const lacking = async (row: Row): Promise<string[]> => {
+    const key = keyOf(row);
+    if (!key || (await reader.rows(to, ...key)).length > 0) return [];
+    return [`${key.join('/')} (for ${keyValuesOf(from, row).join('/')})`];
+  };
+  return (await pMap(rows.slice(0, MOST_ROWS_CHECKED), lacking, { concurrency: 8 })).flat();
+}
+
 /** Finds the rows that point at nothing. */
 function referenceChecks(config: Config): Check[] {
   const references = config.tables.flatMap((from) => (from.references?.() ?? []).map((each) => ({ from, ...each })));
@@ -37,12 +52,7 @@ function referenceChecks(config: Config): Check[] {
     async run() {
       const reader = await config.reader();
       const { items, next } = await takePage(config.stored(from).listed(), MOST_ROWS_CHECKED);
-      const lacking = async (row: Row): Promise<string[]> => {
-        const key = keyOf(row);
-        if (!key || (await reader.rows(to, ...key)).length > 0) return [];
-        return [`${key.join('/')} (for ${keyValuesOf(from, row).join('/')})`];
-      };
-      const missing = (await pMap(items, lacking, { concurrency: 8 })).flat();
+      const missing = await danglingIn(reader, from, { to, keyOf }, items);
       const checked = `Checked ${next ? 'the first ' : ''}${items.length} rows.`;
       if (missing.length === 0) return passed(checked);
       return {

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { compositeKey } from '../rules/index.ts';
-import type { ConfigTable, Row } from './definition.ts';
+import type { ConfigReader, ConfigTable, Row } from './definition.ts';
 import { rowKey, StoredTable } from './stored-table.ts';
 import { rowsWithTerm } from './term-index.ts';
 import { readStamps, whileChanging } from './versions.ts';
@@ -9,14 +9,7 @@ import { readStamps, whileChanging } from './versions.ts';
 const STAMPS_LAST_MS = 10_000;
 const MOST_ANSWERS_A_TABLE = 20_000;
 
-/** Cached reads of the configuration. Take a new one for each request or message. */
-export interface ConfigReader {
-  row<R extends Row>(table: ConfigTable<R>, ...key: string[]): Promise<R | undefined>;
-  /** The rows whose key starts with these values. With none, the whole table: for small tables only. */
-  rows<R extends Row>(table: ConfigTable<R>, ...keyStart: string[]): Promise<readonly R[]>;
-  /** With `exactStart`, the rest of the term is matched without case and spacing. */
-  rowsWithTerm<R extends Row>(table: ConfigTable<R>, term: string, exactStart?: string): Promise<readonly R[]>;
-}
+export type { ConfigReader };
 
 interface TableCache {
   stamp: string | undefined;
@@ -60,6 +53,11 @@ export class Config {
       this.caches.delete(table.name);
       this.stamps = undefined;
     }
+  }
+
+  /** After another thread of this instance may have changed a table. */
+  checkAgain(): void {
+    this.stamps = undefined;
   }
 
   private checkStamps(): Promise<void> {

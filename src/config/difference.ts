@@ -5,8 +5,8 @@ import { keyColumnsOf, type Row } from './definition.ts';
 import type { Change } from './history.ts';
 import type { RowRecord, StoredTable } from './stored-table.ts';
 
-/** What each row should become, by row key. Null removes it. */
-export type Wanted = ReadonlyMap<string, Row | null>;
+/** What each row should become, by row key, given what it is. Null stands for no row. */
+export type Wanted = ReadonlyMap<string, (before: Row | null) => Row | null>;
 
 export interface PlannedChange {
   rowKey: string;
@@ -24,7 +24,7 @@ export async function differenceTo(store: StoredTable, wanted: Wanted, replace: 
   return [...rowKeys].flatMap((rowKey): PlannedChange[] => {
     const current = replaceable(stored.get(rowKey));
     const before = current?.value?.row ?? null;
-    const after = wanted.get(rowKey) ?? null;
+    const after = wanted.get(rowKey)?.(before) ?? null;
     const either = after ?? before;
     if (!current?.fault && isDeepStrictEqual(before, after)) return [];
     const action = !current ? 'added' : after ? 'changed' : 'removed';

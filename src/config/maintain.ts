@@ -1,59 +1,28 @@
+import { randomUUID } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import type { Actor } from '../platform/http/auth.ts';
 import { parseInput } from '../platform/http/bodies.ts';
 import { Problem } from '../platform/http/problem.ts';
-import type { SheetOptions } from '../sheets/read.ts';
 import { applyChanges, type ConfigServices } from './apply.ts';
 import { type ConfigTable, keyValuesOf, type Row } from './definition.ts';
 import { differenceTo, type Wanted } from './difference.ts';
-import { type Change, changeSchema } from './history.ts';
-import { readRows } from './import-rows.ts';
-
-const MOST_CHANGES_LISTED = 1000;
-
-export const outcomeSchema = z
-  .object({
-    table: z.string(),
-    dryRun: z.boolean(),
-    added: z.int(),
-    changed: z.int(),
-    removed: z.int(),
-    unchanged: z.int(),
-    ignoredColumns: z.array(z.string()),
-    changes: z.array(changeSchema).describe(`The first ${MOST_CHANGES_LISTED}.`),
-  })
-  .meta({ id: 'ConfigOutcome' });
-
-export type Outcome = z.output<typeof outcomeSchema>;
+import { type Change, changesOfImport, rowSchema } from './history.ts';
+import { keySchemaOf } from './import-rows.ts';
+import { MOST_CHANGES_LISTED, type Outcome, outcomeOf, outcomeSchema } from './outcome.ts';
 
 interface Request {
   dryRun: boolean;
   actor: Actor;
 }
 
-export async function importFile(
-  services: ConfigServices,
-  table: ConfigTable,
-  file: Uint8Array,
-  request: Request & SheetOptions & { replace: boolean },
-): Promise<Outcome> {
-  const { rows, ignoredColumns, absentColumns } = readRows(table, file, request);
-  const store = services.config.stored(table);
-  const wanted = new Map(rows.map((row) => [store.rowKeyOf(row), row]));
-  if (ignoredColumns.length > 0 && absentColumns.length > 0) {
-    const planned = await differenceTo(store, wanted, false);
-    const cleared = absentColumns.filter((column) => planned.some(({ change }) => change.before?.[column]));
-    if (cleared.length > 0) throw mistypedTitle(ignoredColumns, cleared);
-  }
-  const outcome = await carryOut(services, table, wanted, request);
-  return { ...outcome, unchanged: rows.length - outcome.added - outcome.changed, ignoredColumns };
-}
-
-/** Clearing a pricing setting's market segment, say, would make its price the default one. */
-function mistypedTitle(ignored: readonly string[], cleared: readonly string[]): Problem {
-  const detail = `The file has the unknown column ${ignored.join(', ')} and lacks ${cleared.join(', ')}, whose stored values it would clear. Correct the title; or, to clear them, add the column and leave it empty.`;
-  return new Problem(400, 'UNREADABLE_FILE', detail);
-}
+export const undoOutcomeSchema = outcomeSchema
+  .extend({
+    changedSince: z
+      .array(z.object({ key: rowSchema, imported: rowSchema.nullable(), now: rowSchema.nullable() }))
+      .describe(`The first ${MOST_CHANGES_LISTED} rows that are left as they are.`),
+  })
+  .meta({ id: 'ConfigUndoOutcome' });
 
 export async function deleteRow(
   services: ConfigServices,
@@ -61,10 +30,13 @@ export async function deleteRow(
   givenKey: unknown,
   request: Request,
 ): Promise<Outcome> {
-  const keyColumns = Object.entries(table.row.shape).filter(([column]) => table.key.includes(column));
-  const key = parseInput(z.strictObject(Object.fromEntries(keyColumns)), givenKey, 'query') as Row;
-  const wanted = new Map([[services.config.stored(table).rowKeyOf(key), null]]);
-  const outcome = await carryOut(services, table, wanted, { ...request, replace: false });
+  const key = parseInput(keySchemaOf(table).strict(), givenKey, 'query') as Row;
+  const outcome = await carryOut(
+    services,
+    table,
+    new Map([[services.config.stored(table).rowKeyOf(key), () => null]]),
+    request,
+  );
   if (outcome.removed > 0) return outcome;
   throw new Problem(
     404,
@@ -73,24 +45,58 @@ export async function deleteRow(
   );
 }
 
+/** Gives each row back what it had before the import, unless someone has changed it since. */
+export async function undoImport(
+  services: ConfigServices,
+  table: ConfigTable,
+  id: string,
+  request: Request,
+): Promise<z.output<typeof undoOutcomeSchema>> {
+  const store = services.config.stored(table);
+  const changes = await changesOfImport(store, id);
+  if (!changes)
+    throw new Problem(
+      404,
+      'IMPORT_NOT_FOUND',
+      `No import ${id} has changed ${table.name}. Its history names the import of each change.`,
+    );
+  const whole = new Map<string, Change>();
+  for (const change of changes)
+    whole.set(store.rowKeyOf(change.key), {
+      ...(whole.get(store.rowKeyOf(change.key)) ?? change),
+      after: change.after,
+    });
+
+  const changedSince = new Map<string, { key: Row; imported: Row | null; now: Row | null }>();
+  const undoing =
+    (rowKey: string, { key, before, after }: Change) =>
+    (now: Row | null): Row | null => {
+      if (isDeepStrictEqual(now, after)) return before;
+      if (!isDeepStrictEqual(now, before)) changedSince.set(rowKey, { key, imported: after, now });
+      return now;
+    };
+  const outcome = await carryOut(
+    services,
+    table,
+    new Map([...whole].map(([rowKey, change]) => [rowKey, undoing(rowKey, change)])),
+    request,
+  );
+  const unchanged = whole.size - outcome.added - outcome.changed - outcome.removed;
+  return { ...outcome, unchanged, changedSince: [...changedSince.values()].slice(0, MOST_CHANGES_LISTED) };
+}
+
 async function carryOut(
   services: ConfigServices,
   table: ConfigTable,
   wanted: Wanted,
-  { dryRun, replace, actor }: Request & { replace: boolean },
+  { dryRun, actor }: Request,
 ): Promise<Outcome> {
-  const changes = dryRun
-    ? (await differenceTo(services.config.stored(table), wanted, replace)).map(({ change }) => change)
-    : await applyChanges(services, table, { wanted, replace, actor });
-  const count = (action: Change['action']): number => changes.filter((change) => change.action === action).length;
-  return {
-    table: table.name,
-    dryRun,
-    added: count('added'),
-    changed: count('changed'),
-    removed: count('removed'),
-    unchanged: 0,
-    ignoredColumns: [],
-    changes: changes.slice(0, MOST_CHANGES_LISTED),
-  };
+  if (dryRun)
+    return outcomeOf(
+      table,
+      null,
+      (await differenceTo(services.config.stored(table), wanted, false)).map(({ change }) => change),
+    );
+  const id = randomUUID();
+  return outcomeOf(table, id, await applyChanges(services, table, { wanted, replace: false, actor, id }));
 }

@@ -2,7 +2,8 @@ import type { VNode } from 'preact';
 import type { Address } from './address.ts';
 import { Batches, BatchUpload } from './pages/batches.tsx';
 import { ConfigRows, ConfigTables } from './pages/config.tsx';
-import { ConfigHistory, ConfigImport } from './pages/config-changes.tsx';
+import { ConfigHistory } from './pages/config-changes.tsx';
+import { ConfigImport } from './pages/config-import.tsx';
 import { Deliveries, WhyNotSent } from './pages/deliveries.tsx';
 import { MessageDetail } from './pages/message.tsx';
 import { DeadLetters, GroupReplay, MessageSearch } from './pages/messages.tsx';
@@ -15,7 +16,7 @@ import { PricingRuns } from './pages/pricing-runs.tsx';
 import { QuoteDetail } from './pages/quote.tsx';
 import { Inbox, NextSweep, Quotes } from './pages/quotes.tsx';
 import { RecipeConversion, Recipes } from './pages/recipes.tsx';
-import { pricingUnits } from './session.ts';
+import { mayChange, pricingUnits } from './session.ts';
 
 interface Section {
   title: string;
@@ -84,7 +85,7 @@ export const SECTIONS: readonly Section[] = [
   {
     title: 'Configuration',
     icon: 'M3 5h18v14H3zM3 10h18M9 5v14',
-    isOffered: (may) => may('config.write', 'ops', 'ops.read'),
+    isOffered: (may) => mayChange() || may('ops', 'ops.read'),
     views: { config: ConfigTables, table: ConfigRows, import: ConfigImport, history: ConfigHistory },
   },
 ];

@@ -12,6 +12,14 @@ export function may(...anyOf: readonly string[]): boolean {
   return anyOf.some((role) => session.roles.includes(role));
 }
 
+/** Without a table: whether they may change any. */
+export function mayChange(table?: string): boolean {
+  return (
+    may('config.write', 'config.write.*', `config.write.${table}`) ||
+    (!table && session.roles.some((role) => role.startsWith('config.write.')))
+  );
+}
+
 /** The business units whose prices they may read; * stands for all. */
 export function pricingUnits(): string[] {
   return session.roles.flatMap((role) => /^pricing\.read\.(.+)/.exec(role)?.[1] ?? []);

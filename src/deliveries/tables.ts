@@ -41,6 +41,10 @@ export const deliveryEvents: ConfigTable<DeliveryEventRow> = defineTable({
   row: deliveryEventSchema,
   references: () => [{ to: warehouseAssignments, keyOf: (row) => ['VSTEL', row.shippingPoint, 'DELIVERY'] }],
   aliases: { shippingPoint: 'VSTEL', deliveryType: 'LFART' },
+  labels: {
+    shippingPoint: ['Shipping Point/Receiving Pt', 'ShPt', 'Versandstelle'],
+    deliveryType: ['DlvTy', 'Lieferart'],
+  },
 });
 
 export const eventTypes: ConfigTable<EventType> = defineTable({

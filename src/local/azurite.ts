@@ -25,6 +25,21 @@ const SKIP_UNUSED = `
     return name === 'applicationinsights' || name === './SqlBlobServer' ? {} : require.call(this, name);
   };`;
 
+// Azurite looks for a row by reading its whole partition, so a large import takes time by the square. This starts at the rarer key.
+const FIND_BY_RARER_KEY = `
+  const { Collection } = Module.createRequire(process.argv[1])('lokijs');
+  const { findOne } = Collection.prototype;
+  Collection.prototype.findOne = function (query) {
+    const { PartitionKey, RowKey } = query ?? {};
+    if (typeof PartitionKey !== 'string' || typeof RowKey !== 'string' || !this.binaryIndices.RowKey) return findOne.call(this, query);
+    const rowsWith = (key, value) => {
+      this.ensureIndex(key);
+      const [first, last] = this.calculateRange('$eq', key, value);
+      return last - first;
+    };
+    return findOne.call(this, rowsWith('RowKey', RowKey) < rowsWith('PartitionKey', PartitionKey) ? { RowKey, ...query } : query);
+  };`;
+
 export interface Azurite {
   connectionString: string;
   connectionStringOf(account: string): string;
@@ -42,7 +57,7 @@ export async function startAzurite(folder?: string, moreAccounts: readonly strin
   const child = spawn(
     process.execPath,
     [
-      ...['--import', `data:text/javascript,${encodeURIComponent(SKIP_UNUSED + STOP_WITH_PARENT)}`],
+      ...['--import', `data:text/javascript,${encodeURIComponent(SKIP_UNUSED + FIND_BY_RARER_KEY + STOP_WITH_PARENT)}`],
       // It makes much short-lived garbage for each request.
       '--min-semi-space-size=16',
       createRequire(import.meta.url).resolve('azurite/dist/src/azurite.js'),

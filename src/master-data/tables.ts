@@ -13,11 +13,22 @@ import {
 /** No search can ask for it, since it is no word. */
 export const CONFIDENTIAL_TERM: string = '#confidential';
 
+/** A quote that waits for such a name waits for nobody. */
+export function notSignInNames(names: readonly string[]): string[] {
+  return [...new Set(names)]
+    .filter((name) => !/^[^\s@,;<>]+@[^\s@,;<>]+$/.test(name))
+    .map(
+      (name) =>
+        `"${name}" cannot be a sign-in name, so nobody could approve under it. Write it as in name@example.com.`,
+    );
+}
+
 export const accounts: ConfigTable<Account> = defineTable({
   name: 'accounts',
   description: 'Customers and final consignees.',
   key: ['id'],
   row: accountSchema,
+  kept: ['confidential'],
   terms: ({ name, prsCode, confidential }) => [
     ...wordsOf(`${prsCode ?? ''} ${name}`),
     ...(confidential ? [CONFIDENTIAL_TERM] : []),
@@ -30,6 +41,7 @@ export const products: ConfigTable<Product> = defineTable({
   key: ['id'],
   row: productSchema,
   upgrades: [(older) => older],
+  warn: (rows) => notSignInNames(rows.map(({ productManager }) => productManager)),
   terms: ({ material }) => (material ? [documentNumber(material)] : []),
 });
 

@@ -49,7 +49,7 @@ export interface Flow<Services> {
   isJob?: boolean;
   /** What people call one. Its end is the event `job.finished`. */
   jobName?: string;
-  /** It may need most of an instance's memory, so a process runs one such job at a time. */
+  /** It may need most of an instance's memory, so a process runs one such job at a time, in a thread of its own. */
   isHeavy?: boolean;
   /** Whether messages with one key must reach a peer in the order in which they came. */
   keepsOrder?: boolean;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { actorSchema, type Caller, ROLES } from '../platform/http/auth.ts';
+import { actorSchema, type Caller } from '../platform/http/auth.ts';
 import { type PageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { fromBytes, toBytes } from '../platform/storage/encoding.ts';
@@ -70,7 +70,7 @@ export async function startReplay(
     perSecond,
     comment,
     actor: sender.actor,
-    roles: ROLES.filter((role) => sender.caller.hasRole(role)),
+    roles: [...sender.caller.roles],
   };
   const bytes = toBytes(planFormat, plan);
   const arrival = { identity: randomUUID(), payload: { bytes, headers: { 'content-type': 'application/json' } } };

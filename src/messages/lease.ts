@@ -25,13 +25,19 @@ export class Lease {
   ) {}
 
   /** Undefined unless the message is due and nobody else has it. */
-  static take(services: LedgerServices, flow: string, id: string): Promise<Lease | undefined> {
+  static take(
+    services: LedgerServices,
+    flow: string,
+    id: string,
+    isForAnother?: (message: MessageRecord) => boolean,
+  ): Promise<Lease | 'passed' | undefined> {
     const { ledger, clock } = services;
     return retryOnConflict(async () => {
       const found = await ledger.get(id);
       if (found?.value.flow !== flow) throw new Error(`The queue of the flow ${flow} names no message of the ledger`);
       const early = secondsUntilDue(found.value, clock.now());
       if (early === undefined || early > CLOCK_SKEW_SECONDS) return undefined;
+      if (isForAnother?.(found.value)) return 'passed';
       if (early > 0) await sleep(early * 1000);
       return new Lease(services, await ledger.save(found, leased(found.value, clock.now())));
     });

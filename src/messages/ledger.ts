@@ -190,7 +190,7 @@ export class Ledger {
       return { blob: null, base64: Buffer.from(bytes).toString('base64'), headers };
     const blob = `${id}/${randomUUID()}`;
     await this.storage.blobs('messages').putBytes(blob, bytes);
-    return { blob, headers };
+    return { blob, size: bytes.length, headers };
   }
 
   async payloadOf({ blob, base64 = '', headers }: StoredPayload): Promise<Payload> {

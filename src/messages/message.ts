@@ -60,6 +60,8 @@ const storedPayloadSchema = z.object({
   /** Null for a small one, which is here as `base64`. */
   blob: z.string().nullable(),
   base64: z.string().optional(),
+  /** In bytes, of one that is in a blob. */
+  size: z.int().optional(),
   /** Its content type, and whatever other headers belong to the message. */
   headers: z.record(z.string(), z.string()),
 });

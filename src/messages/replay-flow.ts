@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pMapIterable } from 'p-map';
 import * as z from 'zod';
-import { actorSchema } from '../platform/http/auth.ts';
+import { actorSchema, grants } from '../platform/http/auth.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { fromBytes } from '../platform/storage/encoding.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
@@ -89,7 +89,7 @@ async function replayOne(
     await replayMessage(services, {
       id,
       actor: plan.actor,
-      hasRole: (role) => plan.roles.includes(role),
+      hasRole: (role) => plan.roles.some((held) => grants(held, role)),
       comment: plan.comment,
       group: { id: group, stillApplies },
       log,

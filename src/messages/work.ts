@@ -1,6 +1,6 @@
 import { Problem } from '../platform/http/problem.ts';
 import { Failure } from '../platform/peers/failure.ts';
-import type { Log } from '../platform/telemetry/log.ts';
+import { logFor, type Sink } from '../platform/telemetry/log.ts';
 import { inTrace } from '../platform/telemetry/tracing.ts';
 import { announce } from './announce.ts';
 import type { Attempt, Flow } from './flow.ts';
@@ -12,18 +12,19 @@ import { Gate, MustWait } from './peers/gate.ts';
 import { ensureWatch } from './peers/watch.ts';
 import { concluded, failed, parked } from './transitions.ts';
 
-/** Makes one attempt at a message, if it is due and nobody else has it. */
+/** Makes one attempt at a message, if it is due and nobody else has it. One that `isForAnother` is left as it is, and the answer is `passed`. */
 export async function workOn<Services extends LedgerServices>(
   services: Services,
   flow: Flow<Services>,
   id: string,
-  logFor: (correlationId: string, traceparent: string | null) => Log,
-): Promise<void> {
+  sink: Sink,
+  isForAnother?: (message: MessageRecord) => boolean,
+): Promise<'passed' | undefined> {
   const { ledger, clock, settings } = services;
-  const lease = await Lease.take(services, flow.name, id);
-  if (!lease) return;
+  const lease = await Lease.take(services, flow.name, id, isForAnother);
+  if (!(lease instanceof Lease)) return lease;
   const { correlationId, traceparent, progress, payloads, actions } = lease.message;
-  const log = logFor(correlationId, traceparent);
+  const log = logFor(sink, correlationId, traceparent);
   const gate = new Gate(services, lease.message, flow, log);
 
   let change: (message: MessageRecord) => MessageRecord;
@@ -42,7 +43,7 @@ export async function workOn<Services extends LedgerServices>(
     const outcome = await inTrace(log.traceparent, () => flow.work(attempt, services));
     change = (message) => concluded(message, outcome, clock.now());
   } catch (error) {
-    if (error instanceof LeaseLost) return log.warn('lease lost', { messageId: id });
+    if (error instanceof LeaseLost) return void log.warn('lease lost', { messageId: id });
     gate.blame(error);
     if (!(error instanceof Failure || error instanceof MustWait)) log.error('attempt failed', { messageId: id, error });
     change = (message) =>
@@ -59,6 +60,7 @@ export async function workOn<Services extends LedgerServices>(
     if (!(error instanceof LeaseLost)) throw error;
     log.warn('lease lost', { messageId: id });
   }
+  return undefined;
 }
 
 /** What was not foreseen is tried again: a restart or a release may cure it. */

@@ -17,6 +17,9 @@ import {
   orderTextSchema,
   orderTypeSchema,
 } from '../rules/index.ts';
+import { withOurPartnerFunctions } from './partner-functions.ts';
+
+const CUSTOMER = ['Customer', 'Sold-to Party', 'Debitor', 'Kunde'];
 
 export const ediSenders: ConfigTable<EdiSender> = defineTable({
   name: 'edi-senders',
@@ -39,6 +42,14 @@ export const ediSalesAreas: ConfigTable<EdiSalesArea> = defineTable({
     distributionChannel: 'VTWEG',
     division: 'SPART',
   },
+  labels: {
+    soldTo: CUSTOMER,
+    sellerId: ['Vendor', 'Supplier', 'Vendor Number', 'Supplier Number', 'Kreditor', 'Lieferant'],
+    salesOrganization: ['Sales Org.', 'SOrg.', 'Verkaufsorganisation', 'VkOrg'],
+    distributionChannel: ['Distr. Channel', 'DChl', 'Vertriebsweg', 'VWeg'],
+    division: ['Dv', 'Sparte'],
+    orderType: ['AUART', 'Sales Doc. Type', 'Sales Document Type', 'SaTy', 'Verkaufsbelegart'],
+  },
 });
 
 export const ediPartners: ConfigTable<EdiPartner> = defineTable({
@@ -47,6 +58,13 @@ export const ediPartners: ConfigTable<EdiPartner> = defineTable({
   key: ['soldTo', 'partnerFunction', 'externalId'],
   row: ediPartnerSchema,
   aliases: { soldTo: 'KUNNR', partnerFunction: 'PARVW', externalId: 'EXPNR', customer: 'INPNR' },
+  labels: {
+    soldTo: CUSTOMER,
+    partnerFunction: ['Funct', 'Partn.Funct.', 'Ext. function', 'Partnerrolle'],
+    externalId: ['External partner', 'External partner number', 'Ext. no.', 'Externer Partner'],
+    customer: ['Internal partner', 'Internal partner number', 'Int. no.', 'Interner Partner'],
+  },
+  translate: withOurPartnerFunctions,
 });
 
 export const customerMaterials: ConfigTable<CustomerMaterial> = defineTable({
@@ -55,6 +73,7 @@ export const customerMaterials: ConfigTable<CustomerMaterial> = defineTable({
   key: ['soldTo', 'customerMaterial'],
   row: customerMaterialSchema,
   aliases: { soldTo: 'KUNNR', customerMaterial: 'KDMAT', material: 'MATNR' },
+  labels: { soldTo: CUSTOMER, customerMaterial: ['Cust. material', 'Customer Material Number', 'Kundenmaterial'] },
 });
 
 export const ediPaymentTerms: ConfigTable<EdiPaymentTerms> = defineTable({

@@ -55,6 +55,7 @@ function warningsOf(outline: RunInput['outline'], { meanErrorPercent }: Accuracy
   const ignored = outline.ignoredColumns.join(', ');
   const unnamed = (['currency', 'unit'] as const).filter((kind) => outline[kind] === null);
   return [
+    ...outline.warnings,
     ...(ignored
       ? [`These columns are ignored: ${ignored}. Map one to a field, or name it as a lever, to have it used.`]
       : []),

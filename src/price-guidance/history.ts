@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { Problem } from '../platform/http/problem.ts';
 import { DECIMAL, text } from '../rules/index.ts';
+import { canBeSameCurrency, otherCurrency } from '../sheets/currencies.ts';
 import { type ExpectedColumn, folded } from '../sheets/header.ts';
 import { openSheet, type SheetOptions } from '../sheets/read.ts';
 import type { Sheet, SheetRow } from '../sheets/sheet.ts';
@@ -71,6 +72,7 @@ export interface History {
   sales: Sale[];
   levers: string[];
   ignoredColumns: string[];
+  warnings: string[];
 }
 
 /** A row that cannot be read is left out; a file that cannot be read is refused. */
@@ -87,7 +89,13 @@ export function readHistory(
   /** One column of the file may serve several fields. */
   const columnFor = (wanted: string, isRequired: boolean): string => {
     const name = mapped(wanted) ?? wanted;
-    const column = columns.get(folded(name)) ?? { name, required: false, kind: KINDS[wanted] };
+    const column = columns.get(folded(name)) ?? {
+      name,
+      required: false,
+      kind: KINDS[wanted],
+      isAmount: wanted === 'price' || wanted === 'value',
+      isDispensable: !['price', 'value', 'currency', 'unit'].includes(wanted),
+    };
     column.required ||= isRequired || name !== wanted;
     column.alias = OTHER_TITLES[name];
     columns.set(folded(name), column);
@@ -115,8 +123,16 @@ export function readHistory(
 
   const sales: Sale[] = [];
   const lastTraits = new Map<string, string[]>();
+  /** In a file with no column for it, all amounts must be in one currency. */
+  let usual: string | undefined;
   for (const row of sheet.rows()) {
-    const sale = saleOf(row, titles, traits);
+    const sign = row.signs?.[titles.value] ?? row.signs?.[titles.price];
+    usual ??= sign;
+    const currency = String(row.cells[titles.currency] ?? usual);
+    const sale =
+      sign && !canBeSameCurrency(sign, currency)
+        ? otherCurrency(sign, currency.slice(0, 6))
+        : saleOf(row, titles, traits);
     if (typeof sale === 'string') {
       leftOut.add('UNREADABLE', row.number, sale);
       continue;
@@ -127,7 +143,13 @@ export function readHistory(
     else lastTraits.set(sale.customer + sale.product, sale.traits);
     sales.push(sale);
   }
-  return { rows: sheet.rowCount, sales, levers: given.map(({ name }) => name), ignoredColumns: sheet.ignoredColumns };
+  return {
+    rows: sheet.rowCount,
+    sales,
+    levers: given.map(({ name }) => name),
+    ignoredColumns: sheet.ignoredColumns,
+    warnings: sheet.warnings,
+  };
 }
 
 function openHistory(file: Uint8Array, columns: readonly ExpectedColumn[], options: SheetOptions): Sheet {

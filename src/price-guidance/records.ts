@@ -44,6 +44,7 @@ const outlineSchema = z.object({
   rows: z.object({ read: z.int(), used: z.int() }),
   leftOut: z.array(leftOutSchema),
   ignoredColumns: z.array(z.string()),
+  warnings: z.array(z.string()).default([]),
 });
 
 export const runRecordSchema = outlineSchema.extend({

@@ -74,7 +74,7 @@ async function inputOf(
   const reader = await config.reader();
   const rates = { currency: [...(await reader.rows(fxRates))], unit: [...(await reader.rows(unitRates))] };
   const leftOut = new LeftOut();
-  const { rows, sales, levers, ignoredColumns } = readHistory(file, options, leftOut);
+  const { rows, sales, levers, ignoredColumns, warnings } = readHistory(file, options, leftOut);
   const { cpcs, ...period } = combine(
     sales,
     { ...options, asOf: options.asOf ?? lastDateOf(sales, clock.today()) },
@@ -110,6 +110,7 @@ async function inputOf(
     rows: { read: rows, used: unused.reduce((used, each) => used - each.rows, rows) },
     leftOut: unused,
     ignoredColumns,
+    warnings,
   };
   return { outline, rates, cpcs };
 }

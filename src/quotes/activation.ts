@@ -10,7 +10,11 @@ import type { BookedActivation } from './price-books.ts';
 import type { QuoteRecord } from './records.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
 
-export async function activateQuote(services: QuoteServices, request: QuoteRequest): Promise<QuoteRecord> {
+export async function activateQuote(
+  services: QuoteServices,
+  request: QuoteRequest,
+  { isOfImport = false } = {},
+): Promise<QuoteRecord> {
   const { priceBooks, clock } = services;
   let isBooking = false;
   return retryOnConflict(async () => {
@@ -35,6 +39,7 @@ export async function activateQuote(services: QuoteServices, request: QuoteReque
       at: clock.now().toISOString(),
       businessDate: clock.today(),
       ...terms,
+      ...(isOfImport && { isOfImport }),
     });
     return (await finishAttempt(services, held, book)).value;
   });

@@ -1,10 +1,13 @@
 import type { Capability } from '../capability.ts';
+import type { FileJobServices } from '../messages/file-jobs.ts';
 import { QUOTE_EVENTS, quoteExpiring } from './events.ts';
+import { contractImportJob } from './imports/import-contracts.ts';
 import { mailThoseConcerned } from './mail.ts';
 import type { QuoteServices } from './services.ts';
 import { approvers, deputies, endUseClusters, endUses, priceBrackets, pricingSettings } from './tables.ts';
 
-export const quotes: Capability<QuoteServices> = {
+export const quotes: Capability<QuoteServices & FileJobServices> = {
+  flows: [contractImportJob.flow],
   tables: [pricingSettings, priceBrackets, endUses, endUseClusters, approvers, deputies],
   events: [...Object.values(QUOTE_EVENTS), quoteExpiring],
   listeners: [mailThoseConcerned],

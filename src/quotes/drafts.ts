@@ -16,6 +16,19 @@ import type { QuoteRequest, QuoteServices } from './services.ts';
 /** Keeps a history entry well within one row. */
 const MOST_EDITS_LISTED = 500;
 
+export const UNTOUCHED = {
+  status: 'draft',
+  revision: 0,
+  lastAction: 'create',
+  activationAttempt: null,
+  bookedThrough: 0,
+  closedReason: null,
+  closedAt: null,
+  sap: null,
+  announcedEnds: [] as number[],
+  isIncomplete: false,
+} as const;
+
 export interface Saved {
   record: QuoteRecord;
   isNew: boolean;
@@ -72,16 +85,7 @@ export async function createDraft(
 ): Promise<QuoteRecord> {
   const record: QuoteRecord = {
     id,
-    status: 'draft',
-    revision: 0,
-    lastAction: 'create',
-    activationAttempt: null,
-    bookedThrough: 0,
-    closedReason: null,
-    closedAt: null,
-    sap: null,
-    announcedEnds: [],
-    isIncomplete: false,
+    ...UNTOUCHED,
     owner: caller.actor.by,
     copiedFrom: original?.id ?? null,
     ...withAuthor(original ?? { authors: [], intermediaries: [] }, caller),
@@ -105,7 +109,7 @@ async function store(
 }
 
 /** Gives each line an id and a final consignee. A line that is known keeps the consignee that it has. */
-function withSettledLines(given: Quote, stored?: Quote): Quote {
+export function withSettledLines(given: Quote, stored?: Quote): Quote {
   const twins = storedTwinsOf(given.lines, stored?.lines ?? []);
   const lines = given.lines.map((line, index) => {
     const twin = twins[index];

@@ -104,27 +104,29 @@ const BY_ACTION: Partial<Record<HistoryEntry['action'], QuoteEvent>> = {
 /** The events of the history that is about to be written. */
 export function eventsOf({ record, entries }: Revised): BusinessEvent[] {
   const { id: quote, account, accountName, owner, annualValue, currency } = record;
-  return entries.flatMap(({ action, from, to: status, revision, at, by, reason: comment }) => {
-    const kinds = [
-      BY_ACTION[action] ?? [],
-      status === 'approved' && from !== status ? QUOTE_EVENTS.approved : [],
-    ].flat();
-    const closedReason = status === 'closed_expired' ? record.closedReason : null;
-    const data = {
-      quote,
-      revision,
-      status,
-      closedReason,
-      account,
-      accountName,
-      owner,
-      awaitedApprovers: awaitedApprovers(record),
-      approvedBy: record.submission?.approvals.map((approval) => approval.by) ?? [],
-      annualValue,
-      currency,
-      by,
-      comment,
-    };
-    return kinds.map((kind) => eventOf(kind, { subject: quote, occasion: revision, time: at }, data));
-  });
+  return entries
+    .filter(({ isOfImport }) => !isOfImport)
+    .flatMap(({ action, from, to: status, revision, at, by, reason: comment }) => {
+      const kinds = [
+        BY_ACTION[action] ?? [],
+        status === 'approved' && from !== status ? QUOTE_EVENTS.approved : [],
+      ].flat();
+      const closedReason = status === 'closed_expired' ? record.closedReason : null;
+      const data = {
+        quote,
+        revision,
+        status,
+        closedReason,
+        account,
+        accountName,
+        owner,
+        awaitedApprovers: awaitedApprovers(record),
+        approvedBy: record.submission?.approvals.map((approval) => approval.by) ?? [],
+        annualValue,
+        currency,
+        by,
+        comment,
+      };
+      return kinds.map((kind) => eventOf(kind, { subject: quote, occasion: revision, time: at }, data));
+    });
 }

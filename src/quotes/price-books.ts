@@ -24,6 +24,7 @@ const activationSchema = deedSchema.extend({
   /** Null in an entry of version 1, as are the units, until `readWhole` has looked at its quote. */
   validFrom: z.string().nullable(),
   validToInternal: z.string(),
+  isOfImport: z.boolean().optional(),
   market: z.object({ account: z.string(), region: z.string(), currency: z.string() }).nullable(),
   lines: z.array(
     z.object({

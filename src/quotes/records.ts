@@ -23,6 +23,7 @@ const actionSchema = z.enum([
   'expire',
   'cancel',
   'reassign',
+  'imported',
 ]);
 
 const onBehalfOf = z.string().nullable().default(null).describe('The approver whose deputy this was.');
@@ -34,6 +35,10 @@ export const historyEntrySchema = deedSchema.extend({
   to: quoteStatusSchema,
   reason: z.string().nullable(),
   onBehalfOf,
+  isOfImport: z
+    .boolean()
+    .default(false)
+    .describe('Whether an import of running contracts did it. That raises no event.'),
   warnings: z.array(z.string()).default([]).describe('Such as that someone could not be told by mail.'),
   changes: z.array(quoteChangeSchema).default([]).describe('What an edit or a reassignment changed.'),
 });
@@ -114,7 +119,7 @@ export interface Revised {
 
 export interface Step {
   action: HistoryEntry['action'];
-  deed: Deed;
+  deed: Deed & { isOfImport?: boolean | undefined };
   changes?: Partial<QuoteRecord>;
   reason?: string | null;
   onBehalfOf?: string | null;
@@ -125,8 +130,8 @@ export function revise({ record, entries }: Revised, step: Step): Revised {
   const { action, deed, changes, reason = null, onBehalfOf = null, edits = [] } = step;
   const closedAt = record.closedAt ?? (changes?.status === 'closed_expired' ? deed.at : null);
   const next = { ...record, ...changes, closedAt, revision: record.revision + 1, lastAction: action };
-  const from = action === 'create' ? null : record.status;
-  const { at, by, via } = deed;
+  const from = action === 'create' || action === 'imported' ? null : record.status;
+  const { at, by, via, isOfImport = false } = deed;
   const entry = {
     revision: next.revision,
     at,
@@ -137,6 +142,7 @@ export function revise({ record, entries }: Revised, step: Step): Revised {
     to: next.status,
     reason,
     onBehalfOf,
+    isOfImport,
     changes: [...edits],
     warnings: [],
   };

@@ -2,8 +2,9 @@ import type { Capability } from '../capability.ts';
 import { recipeFlow } from './flow.ts';
 import type { RecipeServices } from './services.ts';
 import { activeStatuses, materialTypes, plantMappings, valueMappings } from './tables.ts';
+import { verificationJob } from './verification.ts';
 
 export const recipes: Capability<RecipeServices> = {
   tables: [plantMappings, valueMappings, activeStatuses, materialTypes],
-  flows: [recipeFlow],
+  flows: [recipeFlow, verificationJob.flow],
 };

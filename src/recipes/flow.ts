@@ -38,7 +38,7 @@ export const recipeFlow: Flow<RecipeServices> = {
 async function convert({ messageId: id, payload, keepAlive }: Attempt, services: RecipeServices): Promise<void> {
   const { decimal, dateOrder, ...terms } = termsSchema.parse(payload.headers);
   const { source, asOf } = terms;
-  const { extract, ignored } = await readExtract(payload.bytes, { decimal, dateOrder }, keepAlive).catch(
+  const { extract, ignored, warnings } = await readExtract(payload.bytes, { decimal, dateOrder }, keepAlive).catch(
     (error: unknown) => {
       const isTheFile = error instanceof Problem && error.status < 500;
       throw isTheFile ? new Failure(error.code, `${error.message} Then start a new conversion.`) : error;
@@ -58,6 +58,7 @@ async function convert({ messageId: id, payload, keepAlive }: Attempt, services:
   const [unknown, empty] = [conversion.unknownMaterials(), conversion.readyWithoutOperations()];
   const lacking = columnsNotGiven(extract).join(', ');
   const notes = [
+    ...warnings,
     settings.plants.length === 0 &&
       `plant-mappings has no row for the source ${source}, so every plant is out of scope.`,
     unknown > 0 && `${unknown} material assignments name a material that MARA lacks. They are kept, unjudged.`,

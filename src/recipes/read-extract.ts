@@ -30,6 +30,7 @@ export function columnsOfTable(table: ExtractTable): ExpectedColumn[] {
     name: field.name,
     required: field.requirement === 'link',
     kind: isNumberField(field) ? 'decimal' : field.type === 'DATS' ? 'date' : 'text',
+    isDispensable: field.requirement === 'system',
     alias: field.name === 'PLNAL' && table === 'MKAL' ? 'ALNAL' : undefined,
   }));
 }
@@ -61,6 +62,7 @@ export function findTables(file: Uint8Array): Tables {
 export interface ReadTable {
   rows: ExtractRow[];
   ignoredColumns: string[];
+  warnings: string[];
 }
 
 /** Reads one table at a time. A table that does not show its decimal mark takes the one that the others show. */
@@ -73,7 +75,7 @@ export async function* readTables(
   const read = (table: ExtractTable, part: BundledSheet, conventions: Conventions): ReadTable => {
     const sheet = naming(part, () => part.open(columnsOfTable(table), conventions));
     if (sheet?.decimal) marks.add(sheet.decimal);
-    return sheet ? rowsOf(table, sheet) : { rows: [], ignoredColumns: [] };
+    return sheet ? rowsOf(table, sheet) : { rows: [], ignoredColumns: [], warnings: [] };
   };
   for (const [table, part] of parts) {
     try {
@@ -92,10 +94,12 @@ export async function readExtract(
   file: Uint8Array,
   conventions: Conventions,
   afterTable?: () => Promise<void>,
-): Promise<{ extract: Extract; ignored: string[] }> {
+): Promise<{ extract: Extract; ignored: string[]; warnings: string[] }> {
   const { parts, ignored } = findTables(file);
   const extract: Extract = {};
-  for await (const [table, { rows, ignoredColumns }] of readTables(parts, conventions)) {
+  const warnings: string[] = [];
+  for await (const [table, { rows, ignoredColumns, ...read }] of readTables(parts, conventions)) {
+    warnings.push(...read.warnings);
     if (CONTEXT_TABLES.some((each) => each === table)) requireReadable(table, rows);
     if (rows.length > 0) extract[table] = rows;
     if (RECIPE_TABLES.some((each) => each === table))
@@ -105,7 +109,7 @@ export async function readExtract(
   if (!extract.PLKO) throw new Problem(422, 'NO_ROWS', 'PLKO has no rows. Fill in the recipe headers.');
   if (extract.AFKO && !extract.AFKO.some((order) => ORDER_DATES.some((field) => order.get(field))))
     throw unreadable(`AFKO has no dates. Export one of ${ORDER_DATES.join(', ')}.`);
-  return { extract, ignored };
+  return { extract, ignored, warnings };
 }
 
 export function requireReadable(table: ExtractTable, rows: readonly ExtractRow[]): void {
@@ -138,6 +142,7 @@ export function rowsOf(table: ExtractTable, sheet: Sheet): ReadTable {
   });
   return {
     rows,
+    warnings: sheet.warnings.map((warning) => `${table}: ${warning}`),
     ignoredColumns: sheet.ignoredColumns.filter((title) => ![...unused, 'MANDT'].includes(title.toUpperCase())),
   };
 }

@@ -1,4 +1,6 @@
 import * as z from 'zod';
+import { FileJob, prefersAsync, type Working } from '../messages/file-jobs.ts';
+import type { JobSender } from '../messages/jobs.ts';
 import type { Reply } from '../platform/http/route.ts';
 import { type ExtractRow, type LoadDifference, RECIPE_TABLES, type RecipeTable, verifyTable } from '../rules/index.ts';
 import { openSheet } from '../sheets/read.ts';
@@ -39,17 +41,55 @@ export const verificationSchema = z.lazy(() => {
         }),
       )
       .describe('The first 1,000. A file has more.'),
+    warnings: z.array(z.string()),
   });
 });
 export type Verification = z.output<typeof verificationSchema>;
 
-/** Compares an extract from S/4HANA with the very files that were handed over. A table that it lacks is all missing. */
+const termsSchema = extractOptions.extend({ conversion: z.string(), trial: z.boolean() });
+
+export const verificationJob: FileJob<RecipeServices, z.output<typeof termsSchema>, Verification> = new FileJob({
+  flow: 'verification',
+  jobName: 'recipe verification',
+  terms: termsSchema,
+  result: verificationSchema,
+  roleToRun: () => 'recipes.write',
+  run: (services, { file, terms, report }) => compareLoad(services, file, terms, MOST_LISTED.json, report),
+  inWords: ({ counts: { missing, extra, different } }) =>
+    `Rows: ${missing} missing, ${extra} extra, ${different} different.`,
+});
+
+/** A file can only be had at once, since a job keeps the first 1,000 differences. */
 export async function verifyLoad(
   services: RecipeServices,
   id: string,
   file: Uint8Array,
-  { trial, format, ...conventions }: z.output<typeof verificationQuery>,
-): Promise<Verification | Reply<never>> {
+  { format, ...options }: z.output<typeof verificationQuery>,
+  sender: JobSender,
+): Promise<Verification | Reply<{ id: string }>> {
+  const terms = { ...options, conversion: id };
+  if (format === 'json' && prefersAsync(sender.headers)) {
+    await finishedConversion(services, id);
+    return verificationJob.start(services, file, terms, sender, `/api/recipes/conversions/${id}/verifications`);
+  }
+  const verification = await compareLoad(services, file, terms, MOST_LISTED[format]);
+  if (format === 'json') return verification;
+  return downloadSheet(
+    'verification',
+    format,
+    columnsNamed('table kind key #row field expected found'),
+    verification.items,
+  );
+}
+
+/** Compares an extract from S/4HANA with the very files that were handed over. A table that it lacks is all missing. */
+async function compareLoad(
+  services: RecipeServices,
+  file: Uint8Array,
+  { conversion: id, trial, ...conventions }: z.output<typeof termsSchema>,
+  mostListed: number,
+  report?: Working<never>['report'],
+): Promise<Verification> {
   const conversion = await finishedConversion(services, id);
   const parts = new Map([...findTables(file).parts].filter(([table]) => tableSchema.safeParse(table).success));
   const loadFile = await loadFilesOf(services, conversion, trial);
@@ -71,21 +111,19 @@ export async function verifyLoad(
       table,
       loaded.rows,
       own,
-      (each) => void (items.length < MOST_LISTED[format] && items.push(each)),
+      (each) => void (items.length < mostListed && items.push(each)),
     );
   };
-  for await (const [table, { rows }] of readTables(parts, conventions)) verify(tableSchema.parse(table), rows);
+  const warnings: string[] = [];
+  for await (const [table, read] of readTables(parts, conventions)) {
+    verify(tableSchema.parse(table), read.rows);
+    warnings.push(...read.warnings);
+    await report?.(Object.keys(tables).length, parts.size);
+  }
   for (const table of RECIPE_TABLES) if (!parts.has(table)) verify(table, []);
 
-  if (format !== 'json')
-    return downloadSheet(
-      'verification',
-      format,
-      columnsNamed('table kind key #row field expected found'),
-      items.map((each) => ({ ...each })),
-    );
   const total = (kind: LoadDifference['kind']): number =>
     Object.values(tables).reduce((sum, each) => sum + each[kind], 0);
   const counts = { missing: total('missing'), extra: total('extra'), different: total('different') };
-  return { ok: items.length === 0, counts, tables, otherSourcesRows, items };
+  return { ok: items.length === 0, counts, tables, otherSourcesRows, items, warnings };
 }

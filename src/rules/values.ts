@@ -54,8 +54,14 @@ export const positiveDecimal = signedDecimal.refine((value) => !/^(-|0$)/.test(v
 /** Money or a quantity as it leaves. */
 export const decimalText = z.string().meta({ description: 'An exact decimal', examples: ['1200.5'] });
 
+/** As Excel writes them in its languages, and as people type them. */
+const YES = 'true yes y 1 x wahr ja j vrai oui vero si sì sí verdadero verdadeiro sim waar prawda tak sant sand'.split(
+  ' ',
+);
+const NO = 'false no n 0 falsch nein faux non falso não nao onwaar nee fałsz nie falskt falsk nej'.split(' ');
+
 export const flag = z.union(
-  [z.boolean(), z.stringbool({ truthy: ['true', 'yes', '1', 'x'], falsy: ['false', 'no', '0', ''] })],
+  [z.boolean(), z.stringbool({ truthy: YES, falsy: [...NO, ''] })],
   expecting('true or false (yes/no, 1/0 and X/blank also do)'),
 );
 

@@ -1,9 +1,8 @@
 import type { Conventions } from './cells.ts';
 import type { ExpectedColumn } from './header.ts';
-import { openSheet } from './read.ts';
+import { openSheet, workbookIn } from './read.ts';
 import { type Sheet, sheetOfGrid } from './sheet.ts';
-import { refuseOldWorkbook, unreadable } from './unreadable.ts';
-import { sheetsOf } from './workbook.ts';
+import { unreadable } from './unreadable.ts';
 import { zipOf } from './zip.ts';
 
 export interface BundledSheet {
@@ -15,12 +14,9 @@ export interface BundledSheet {
 /** Several tables in one file: the visible sheets of a workbook, or the files of a zip. None is read until it is opened. */
 export function openBundle(bytes: Uint8Array, mostRows: number): BundledSheet[] {
   const zip = zipOf(bytes);
-  if (!zip) {
-    refuseOldWorkbook(bytes);
-    throw unreadable('Send an xlsx workbook with a sheet for each table, or a zip with a file for each.');
-  }
-  if (zip.names.includes('xl/workbook.xml')) {
-    return sheetsOf(zip, mostRows)
+  const sheets = workbookIn(bytes, zip, mostRows);
+  if (sheets) {
+    return sheets
       .filter(({ isHidden }) => !isHidden)
       .map(({ name, read }) => ({
         name,
@@ -30,6 +26,7 @@ export function openBundle(bytes: Uint8Array, mostRows: number): BundledSheet[] 
         },
       }));
   }
+  if (!zip) throw unreadable('Send a workbook with a sheet for each table, or a zip with a file for each.');
   return zip.names.map((name) => ({
     name,
     open(columns, conventions) {

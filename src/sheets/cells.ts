@@ -1,4 +1,5 @@
 import { type Sighting, settle } from './conventions.ts';
+import { amountIn } from './currencies.ts';
 import { type DateOrder, isEmptyDate, momentIn, momentOfSerial } from './dates.ts';
 import type { Cell, Grid, NumberCell } from './grid.ts';
 import type { ColumnKind, FoundColumn } from './header.ts';
@@ -17,7 +18,13 @@ export type CellReader = (cell: Cell) => string | BadCell;
 /** Put before a value that could not be read when it is written out, so that it cannot come back looking right. */
 export const CHECK_MARK: string = '#CHECK!';
 
-const SPREADSHEET_ERROR = /^#(N\/A|NV|[A-Z_/0]+[!?]|#+)$/;
+/** Excel's in any language, such as #N/A, #N/D, #WERT! and #¡DIV/0!, and LibreOffice's, such as Err:502. */
+const SPREADSHEET_ERROR =
+  /^(#(\p{Lu}\/\p{Lu}|NV|YOK|HIÁNYZIK|NENÍ_K_DISPOZICI|[¡¿]?\p{Lu}[\p{Lu}_/0. ]*[!?]|#+)|(Err|Fehler|Erreur|Errore|Fout|Błąd) ?: ?[57]\d\d)$/u;
+/** How databases spell an empty value. */
+const NO_VALUE = ['null', 'NULL', '\\N'];
+/** 31 December 2199, and 31 December 9999. A bare number between them is not meant as a day. */
+const [LAST_LIKELY_DAY, OPEN_END] = [109_574, 2_958_465];
 const LOST_DIGITS = new BadCell(
   'The spreadsheet has turned it into a number and dropped digits. Format the column as text, and enter it again',
 );
@@ -32,9 +39,9 @@ export function cellReaders(
 ): { readers: CellReader[]; decimal: DecimalMark | undefined } {
   function* sightings(among: readonly FoundColumn[]): Iterable<Sighting> {
     for (const { number: row, cells } of grid.rows) {
-      for (const { at, title: column } of among) {
+      for (const { at, title: column, isAmount } of among) {
         const text = cells[at];
-        if (typeof text === 'string' && text) yield { row, column, text };
+        if (typeof text === 'string' && text) yield { row, column, text: isAmount ? amountIn(text).number : text };
       }
     }
   }
@@ -59,18 +66,21 @@ export function cellReaders(
       grid.rows.length > 1 &&
       grid.rows.every(({ cells }) => /^(\d+\.0)?$/.test(String(cells[column.at] ?? '')));
     return remembering((cell: Cell) => {
-      if (cell === '') return '';
+      if (cell === '' || (typeof cell === 'string' && NO_VALUE.includes(cell))) return '';
       if (typeof cell === 'string' && SPREADSHEET_ERROR.test(cell))
         return new BadCell('The cell shows an error. Correct its formula, or calculate and save the workbook');
       if (typeof cell === 'string' && cell.startsWith(CHECK_MARK))
         return new BadCell(`It could not be read before. Correct it, and take ${CHECK_MARK} off`);
       if (kind === 'text') return isMadeDecimal ? MADE_DECIMAL : textOf(cell);
-      if (kind === 'decimal') return decimalOf(cell, readNumber);
+      if (kind === 'decimal')
+        return decimalOf(typeof cell === 'string' && column.isAmount ? amountIn(cell).number : cell, readNumber);
       if (typeof cell === 'string')
         return isEmptyDate(cell)
           ? ''
           : asKind(readMoment(given.dateOrder === 'mdy' ? cell.replace(/^(\d\d?)\.(\d\d?)\./, '$1/$2/') : cell), kind);
-      return asKind(momentOfSerial(cell.number, grid.from1904 ?? false) ?? momentIn(String(cell.number), 'dmy'), kind);
+      const isDay = cell.shownAs === 'date' || cell.number <= LAST_LIKELY_DAY || cell.number >= OPEN_END;
+      const day = isDay ? momentOfSerial(cell.number, grid.from1904 ?? false) : undefined;
+      return asKind(day ?? momentIn(String(cell.number), 'dmy'), kind);
     });
   });
   return { readers, decimal };

@@ -40,6 +40,8 @@ export function momentIn(given: string, order: DateOrder): string | undefined {
 /** A workbook counts days. Numbers that no business date has are refused, since they are probably not dates. */
 export function momentOfSerial(serial: number, from1904: boolean): string | undefined {
   if (serial < 10_000 || serial >= 2_958_466) return undefined;
+  // 202606 would be a day of the year 2454.
+  if (/^(19[7-9]|20\d)\d(0[1-9]|1[0-2])$/.test(String(serial))) return undefined;
   const start = from1904 ? Date.UTC(1904, 0, 1) : Date.UTC(1899, 11, 30);
   return new Date(start + Math.round(serial * DAY_MS)).toISOString().replace(/(T00:00:00)?\.000Z$|Z$/, '');
 }

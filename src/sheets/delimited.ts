@@ -20,14 +20,11 @@ export function delimitedGrid(text: string, score: HeaderScore, mostRows: number
   const candidates = top.flatMap((line, index) =>
     (declared ? [declared] : DELIMITERS).map((delimiter) => ({ ...line, index, delimiter })),
   );
-  const header = best(candidates, ({ text: line, delimiter }) =>
-    score(
-      line
-        .slice(0, LONGEST_HEADER)
-        .split(delimiter, MOST_COLUMNS)
-        .map((title) => title.replaceAll('"', '')),
-    ),
-  );
+  const header = best(candidates, ({ text: line, delimiter }) => {
+    const titles = line.slice(0, LONGEST_HEADER).split(delimiter, MOST_COLUMNS);
+    // Where no title is known, the widest line is the likeliest to be the header.
+    return score(titles.map((title) => title.replaceAll('"', ''))) || titles.length / (MOST_COLUMNS + 1);
+  });
   if (!header) return { rows: [], isRagged: false };
 
   const { delimiter, offset, index } = header;
@@ -40,9 +37,15 @@ export function delimitedGrid(text: string, score: HeaderScore, mostRows: number
   const cleaners: ((cell: string) => string)[] = [];
   // Excel does not show a sep= line as a row.
   let number = index + (declared ? 0 : 1);
+  let reached = offset;
   const take = (given: readonly string[]): void => {
     if (given.length > MOST_COLUMNS && given.slice(MOST_COLUMNS).some(Boolean)) throw tooManyColumns();
     if (number - index > mostLines) throw tooManyRows(mostRows);
+    if (joinsRows(given, delimiter, rows[0]?.cells.length ?? 0)) {
+      // An exporter that quotes each cell of the row means its line breaks.
+      reached = text.indexOf(given.map((cell) => `"${cell.replaceAll('"', '""')}"`).join(delimiter), reached);
+      if (reached < 0) throw strayQuote(number);
+    }
     const cells = given.slice(0, MOST_COLUMNS).map((cell, at) => {
       cleaners[at] ??= remembering((each) => withoutFormulaGuard(each).trim());
       return cleaners[at](cell);
@@ -57,6 +60,19 @@ export function delimitedGrid(text: string, score: HeaderScore, mostRows: number
     readCsv(text.slice(offset), delimiter, take);
   }
   return { rows, isRagged: isTabbed };
+}
+
+/** A cell that starts with a stray quote runs on to the next one. Without the quotes, each of its lines is then a whole row. */
+function joinsRows(cells: readonly string[], delimiter: string, width: number): boolean {
+  if (!cells.some((cell) => cell.includes('\n') || cell.includes('\r'))) return false;
+  const lines = cells.join(delimiter).split(/[\r\n]+/);
+  return width > 1 && width + lines.length > 4 && lines.every((line) => line.split(delimiter).length === width);
+}
+
+function strayQuote(row: number): Problem {
+  return unreadable(
+    `A quote in row ${row} joins several rows into one cell. Put a cell that has quotes in double quotes, and double its own. If the line breaks are meant, quote each cell of that row, or send a workbook.`,
+  );
 }
 
 function linesOf(text: string, most: number): { text: string; offset: number }[] {

@@ -16,6 +16,28 @@ export interface Grid {
   isRagged: boolean;
   /** Whether day numbers count from 1904. */
   from1904?: boolean;
+  /** The numbers of the rows that a filter or a person has hidden. */
+  hiddenRows?: ReadonlySet<number>;
+}
+
+export interface WorkbookSheet {
+  name: string;
+  isHidden: boolean;
+  read(): Grid;
+}
+
+/** What a cell holds whose formula has no result. It reads as an error. */
+export const NOT_CALCULATED: string = '#NOT_CALCULATED!';
+
+/** Cells that are merged downwards hold their value in the first only, and show it in each row. */
+export function fillDown(rows: ReadonlyMap<number, Cell[]>, column: number, first: number, last: number): void {
+  const value = rows.get(first)?.[column];
+  for (let number = first + 1; value && number <= last; number++) {
+    const cells = rows.get(number);
+    if (!cells) return;
+    while (cells.length < column) cells.push('');
+    cells[column] = value;
+  }
 }
 
 /** How many of the expected columns these titles name. */

@@ -10,7 +10,10 @@ const SPELLINGS: Record<DecimalMark, RegExp> = {
 /** The plain decimal that the text is under one convention, if it is one. */
 export function numberIn(given: string, mark: DecimalMark): string | undefined {
   // Only spaces and full-width signs are made plain: the same done to a raised 3 would turn 10³ into 103.
-  const text = given.replace(/[\s\uff01-\uff5e]/g, (sign) => sign.normalize('NFKC')).replace('−', '-');
+  const text = given
+    .replace(/[\s\uff01-\uff5e]/g, (sign) => sign.normalize('NFKC'))
+    .replace('−', '-')
+    .replace(/^\(\s*([^+-]+?)\s*\)$/, '-$1');
   const unsigned = text.replace(/^[+-]\s*|\s*-$/, '');
   const [, whole, , fraction, exponent = '0'] = (text.length <= 60 && SPELLINGS[mark].exec(unsigned)) || [];
   if (!whole && !fraction) return undefined;

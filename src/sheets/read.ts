@@ -2,14 +2,17 @@ import * as z from 'zod';
 import { parseJson } from '../platform/http/json.ts';
 import type { Fault } from '../platform/http/problem.ts';
 import { delimitedGrid } from './delimited.ts';
-import { best, type Grid, type HeaderScore } from './grid.ts';
+import { best, type Grid, type HeaderScore, type WorkbookSheet } from './grid.ts';
 import { type ExpectedColumn, folded, headerScore } from './header.ts';
+import { otherFormatOf, otherSheetsOf } from './other-workbooks.ts';
 import { type CellFault, headerOf, type Sheet, type SheetRow, sheetOfGrid } from './sheet.ts';
 import { refuseOversizedJson } from './size.ts';
 import { decodeText } from './text.ts';
 import { tooManyRows, unreadable } from './unreadable.ts';
 import { sheetsOf } from './workbook.ts';
-import { type Zip, zipOf } from './zip.ts';
+import { damaged, type Zip, zipOf } from './zip.ts';
+
+const LARGEST_LIGHT_FILE = 256 * 1024;
 
 /** The query fields of every route that takes a file. */
 export const sheetOptions = z.strictObject({
@@ -20,7 +23,7 @@ export const sheetOptions = z.strictObject({
 
 export type SheetOptions = z.output<typeof sheetOptions>;
 
-/** Reads a workbook, delimited text, an SAP GUI list, a JSON array or a zip of one of them, going by its content. */
+/** Reads a workbook of any usual format, delimited text, an SAP GUI list, a JSON array or a zip of one of them, going by its content. */
 export function openSheet(
   bytes: Uint8Array,
   columns: readonly ExpectedColumn[],
@@ -36,8 +39,28 @@ export function openSheet(
 export function readSheet(
   ...given: Parameters<typeof openSheet>
 ): Omit<Sheet, 'rows' | 'rowCount' | 'decimal'> & { rows: SheetRow[] } {
-  const { rows, ignoredColumns, absentColumns } = openSheet(...given);
-  return { rows: [...rows()], ignoredColumns, absentColumns };
+  const { rows, ignoredColumns, absentColumns, titles, warnings } = openSheet(...given);
+  return { rows: [...rows()], ignoredColumns, absentColumns, titles, warnings };
+}
+
+/** Undefined for a file that is no workbook of any format. */
+export function workbookIn(bytes: Uint8Array, zip: Zip | undefined, mostRows: number): WorkbookSheet[] | undefined {
+  const format = otherFormatOf(bytes, zip);
+  if (format) return otherSheetsOf(bytes, format, zip, mostRows);
+  return zip?.names.some((name) => /^xl\/workbook\.xml$/i.test(name)) ? sheetsOf(zip, mostRows) : undefined;
+}
+
+/** Whether reading it may take long, or much memory. */
+export function isHeavyFile(bytes: Uint8Array): boolean {
+  if (bytes.length > LARGEST_LIGHT_FILE) return true;
+  try {
+    const zip = zipOf(bytes);
+    const nested = zip?.names.some((name) => /\.(xls[xb]?|ods|m?html?)$/i.test(name));
+    return Boolean(otherFormatOf(bytes, zip) ?? (nested || (zip?.unpackedBytes ?? 0) > LARGEST_LIGHT_FILE));
+  } catch {
+    // Its reader refuses it at once.
+    return false;
+  }
 }
 
 function onlyFileIn(bytes: Uint8Array): Uint8Array | undefined {
@@ -53,7 +76,9 @@ function sheetIn(
   options: SheetOptions,
 ): Sheet {
   const [score, zip] = [headerScore(columns), zipOf(bytes)];
-  if (zip) return sheetOfGrid(chosenSheet(zip, score, mostRows, options.sheet), columns, options);
+  const sheets = workbookIn(bytes, zip, mostRows);
+  if (sheets) return sheetOfGrid(chosenSheet(sheets, score, options.sheet), columns, options);
+  if (zip) throw damaged();
   const text = decodeText(bytes);
   if (/^\s*(\[\s*([[\]{"\dn]|$)|\{)/.test(text)) {
     refuseOversizedJson(text, mostRows);
@@ -79,11 +104,10 @@ function jsonSheet(text: string, columns: readonly ExpectedColumn[]): Sheet {
       faults: isWhole ? [] : [{ column: '', message: 'Expected an object that names each field once' }],
     };
   });
-  return { rowCount: rows.length, rows: () => rows, ignoredColumns: [], absentColumns: [] };
+  return { rowCount: rows.length, rows: () => rows, ignoredColumns: [], absentColumns: [], titles: [], warnings: [] };
 }
 
-function chosenSheet(zip: Zip, score: HeaderScore, mostRows: number, wanted: string | undefined): Grid {
-  const sheets = sheetsOf(zip, mostRows);
+function chosenSheet(sheets: readonly WorkbookSheet[], score: HeaderScore, wanted: string | undefined): Grid {
   const offered = sheets
     .filter(({ name, isHidden }) => (wanted === undefined ? !isHidden : folded(name) === folded(wanted)))
     .map(({ name, read }) => {

@@ -1,8 +1,10 @@
 import { type Conventions, cellReaders, shown } from './cells.ts';
+import { amountIn, signOfFormat } from './currencies.ts';
 import { best, type Cell, type Grid, type HeaderScore, MOST_ROWS_BEFORE_HEADER } from './grid.ts';
-import { type ExpectedColumn, type FoundColumn, findColumns, headerScore } from './header.ts';
+import { badHeader, type ExpectedColumn, type FoundColumn, findColumns, headerScore, titlesIn } from './header.ts';
 import type { DecimalMark } from './numbers.ts';
-import { BadCell, unreadable } from './unreadable.ts';
+import { remembering } from './remembering.ts';
+import { BadCell, MOST_COLUMNS, unreadable } from './unreadable.ts';
 
 const TOTAL = /^(grand total|total|sum|summe|gesamt):?$/i;
 
@@ -20,6 +22,8 @@ export interface SheetRow {
   /** By column name, in plain spelling, or as it stood if it is at fault. From JSON, whatever the element holds. */
   cells: Record<string, unknown>;
   faults: CellFault[];
+  /** By column name, the currency's sign or code that an amount came with. */
+  signs?: Record<string, string> | undefined;
 }
 
 export interface Sheet {
@@ -31,10 +35,18 @@ export interface Sheet {
   ignoredColumns: string[];
   /** The optional columns that its header lacks. */
   absentColumns: string[];
+  /** The file's own. */
+  titles: string[];
+  /** What was read, though its sender may not expect that. */
+  warnings: string[];
 }
 
 export function headerOf({ rows }: Grid, score: HeaderScore): Grid['rows'][number] | undefined {
-  return best(rows.slice(0, MOST_ROWS_BEFORE_HEADER + 1), ({ cells }) => score(cells));
+  // Where no title is known, the widest row is the likeliest to be the header.
+  return best(
+    rows.slice(0, MOST_ROWS_BEFORE_HEADER + 1),
+    ({ cells }) => score(cells) || cells.filter(Boolean).length / (MOST_COLUMNS + 1),
+  );
 }
 
 /** Finds the header, and settles how numbers and dates are written. */
@@ -44,6 +56,7 @@ export function sheetOfGrid(grid: Grid, expected: readonly ExpectedColumn[], opt
   if (!header) throw unreadable('The file is empty. Send a workbook or CSV file with a header row, or a JSON array.');
   const columns = findColumns(header.cells, expected);
   const body = grid.rows.filter((row) => row.number > header.number && !isHeaderAgain(row, columns, expected, score));
+  const warnings = [...warningsOfTwins(header.cells, columns, expected, body), ...warningsOfHidden(grid, body)];
   // Some writers end every row but the header with a delimiter.
   const width =
     header.cells.length +
@@ -58,7 +71,9 @@ export function sheetOfGrid(grid: Grid, expected: readonly ExpectedColumn[], opt
 
   const rowOf = ({ number, cells: given }: Grid['rows'][number]): SheetRow => {
     const row: SheetRow = { number, cells: {}, faults: [] };
-    columns.forEach(({ name, at, required }, index) => {
+    columns.forEach(({ name, at, required, isAmount }, index) => {
+      const sign = isAmount && signOf(given[at] ?? '');
+      if (sign) row.signs = { ...row.signs, [name]: sign };
       const value = readers[index]?.(given[at] ?? '');
       if (value instanceof BadCell) row.faults.push({ column: name, message: value.expected, isUnread: true });
       if (value !== '' || required) row.cells[name] = value instanceof BadCell ? shown(given[at] ?? '') : value;
@@ -83,14 +98,52 @@ export function sheetOfGrid(grid: Grid, expected: readonly ExpectedColumn[], opt
   return {
     rowCount: body.length,
     decimal,
+    warnings,
+    titles: titlesIn(header.cells),
     *rows() {
       for (const row of body) yield rowOf(row);
     },
     ignoredColumns: header.cells.flatMap((title, at) =>
-      title && !columns.some((column) => column.at === at) ? shown(title) : [],
+      title && !columns.some((column) => column.at === at || column.again.includes(at)) ? shown(title) : [],
     ),
     absentColumns: expected.map(({ name }) => name).filter((name) => !columns.some((column) => column.name === name)),
   };
+}
+
+const signOf = remembering(
+  (cell: Cell) => (typeof cell === 'string' ? amountIn(cell).sign : signOfFormat(cell.format ?? '')) ?? '',
+);
+
+/** A title that stands twice does no harm if both columns say the same, or if the work can do without it. */
+function warningsOfTwins(
+  titles: readonly Cell[],
+  columns: readonly FoundColumn[],
+  expected: readonly ExpectedColumn[],
+  body: Grid['rows'],
+): string[] {
+  const differing = columns.filter(({ at, again }) =>
+    again.some(
+      (other) => body.length === 0 || body.some(({ cells }) => shown(cells[at] ?? '') !== shown(cells[other] ?? '')),
+    ),
+  );
+  const errors = differing
+    .filter(({ required, isDispensable }) => required || !isDispensable)
+    .map(({ name, alias = name, again }) => ({
+      path: name,
+      message: `The column ${alias} stands ${again.length + 1} times. Keep one`,
+    }));
+  if (errors.length > 0) throw badHeader(titles, expected, errors);
+  return differing.map(({ title }) => `The column ${title} stands more than once. The first is read.`);
+}
+
+function warningsOfHidden({ hiddenRows }: Grid, body: Grid['rows']): string[] {
+  const hidden = hiddenRows?.size ? body.filter(({ number }) => hiddenRows.has(number)) : [];
+  const [first] = hidden;
+  return first
+    ? [
+        `Rows that are hidden, as by a filter, are read too: ${hidden.length}, from row ${first.number} on. Delete any that are not meant.`,
+      ]
+    : [];
 }
 
 /** A header that stands again is passed over. Under one with other columns, the rows would be misread. */

@@ -1,59 +1,64 @@
 import { lazy } from '../platform/scheduling/lazy.ts';
 import { lazyByName } from '../rules/grouping.ts';
-import { type Cell, type Grid, MOST_ROWS_BEFORE_HEADER, type NumberCell } from './grid.ts';
+import { type Cell, fillDown, type Grid, MOST_ROWS_BEFORE_HEADER, NOT_CALCULATED, type WorkbookSheet } from './grid.ts';
+import { PLAIN, type Style, styleOf } from './number-formats.ts';
 import { remembering } from './remembering.ts';
 import { MOST_WORKBOOK_CELLS, refuseLongSheet, tooManyCells } from './size.ts';
 import { MOST_COLUMNS, tooManyColumns, tooManyRows } from './unreadable.ts';
 import { WorkbookParts, type XmlReader } from './workbook-parts.ts';
 import { damaged, type Zip } from './zip.ts';
 
-type Style = Omit<NumberCell, 'number'>;
-const PLAIN: Style = { shownAs: 'plain', format: undefined };
-
-/** The sheets of an xlsx, hidden ones marked. Written by us, since no kept library tells how a number is shown. */
-export function sheetsOf(zip: Zip, mostRows: number): { name: string; isHidden: boolean; read(): Grid }[] {
+/** The sheets of an xlsx, hidden ones marked. It streams, and so takes a fraction of SheetJS's memory: see bench/workbooks.ts. */
+export function sheetsOf(zip: Zip, mostRows: number): WorkbookSheet[] {
   const parts = new WorkbookParts(zip);
   const sheets = parts.all('xl/workbook.xml', 'sheet');
   if (sheets.length === 0) throw damaged();
-  const from1904 = ['1', 'true'].includes(parts.all('xl/workbook.xml', 'workbookPr')[0]?.date1904 ?? '');
+  const from1904 = isOn(parts.all('xl/workbook.xml', 'workbookPr')[0]?.date1904);
+  const isUncalculated = isOn(parts.all('xl/workbook.xml', 'calcPr')[0]?.fullCalcOnLoad);
   const relationships = parts.all('xl/_rels/workbook.xml.rels', 'Relationship');
   const [strings, styles] = [lazy(() => sharedStrings(parts)), stylesOf(parts)];
   return sheets.map((sheet) => {
     const id = Object.entries(sheet).find(([name]) => name.endsWith(':id'))?.[1];
     const target = relationships.find(({ Id }) => Id === id)?.Target ?? '';
     const read = (): Grid => {
-      const rows: Grid['rows'] = [];
+      const grid = { rows: [], isRagged: true, from1904, hiddenRows: new Set<number>() };
       parts.read(
         target.startsWith('/') ? target.slice(1) : `xl/${target}`,
-        rowReader(rows, strings(), styles, mostRows),
+        rowReader(grid, { strings: strings(), styles, isUncalculated }, mostRows),
         (xml) => refuseLongSheet(xml, mostRows),
       );
-      return { rows, isRagged: true, from1904 };
+      return grid;
     };
     return { name: sheet.name ?? '', isHidden: /hidden/i.test(sheet.state ?? ''), read };
   });
 }
 
+function isOn(attribute: string | undefined): boolean {
+  return attribute === '1' || attribute === 'true';
+}
+
 /** Collects the text of `t` and `v` elements, but not of a Japanese reading aid. */
 function textCollector(): Required<XmlReader> & { take(): string } {
-  let [collected, isInside, isPhonetic] = ['', false, false];
+  let [texts, value, inside, isPhonetic] = ['', '', '', false];
   return {
     open(name) {
       isPhonetic ||= name === 'rPh';
-      isInside = !isPhonetic && (name === 't' || name === 'v');
+      inside = isPhonetic ? '' : name;
     },
     text(text) {
-      if (isInside) collected += text;
+      if (inside === 't') texts += text;
+      else if (inside === 'v') value += text;
     },
     close(name) {
-      isInside = false;
+      inside = '';
       isPhonetic &&= name !== 'rPh';
     },
     take() {
-      const taken = collected.replace(/_x([0-9A-F]{4})_/gi, (_, code: string) =>
+      // Some programs write an inline string as a value too.
+      const taken = (texts || value).replace(/_x([0-9A-F]{4})_/gi, (_, code: string) =>
         String.fromCharCode(Number.parseInt(code, 16)),
       );
-      collected = '';
+      [texts, value] = ['', ''];
       return taken.trim();
     },
   };
@@ -86,27 +91,22 @@ function stylesOf(parts: WorkbookParts): Style[] {
   return styles;
 }
 
-function styleOf(id: number, format: string | undefined): Style {
-  const code = format?.replace(/"[^"]*"|\\.|\[[^\]]*\]|general/gi, '');
-  const isBuiltInDate =
-    (id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 45 && id <= 47) || (id >= 50 && id <= 58);
-  if (code === undefined ? isBuiltInDate : /[dmyhs]/i.test(code)) return { ...PLAIN, shownAs: 'date' };
-  if (code === undefined ? id === 9 || id === 10 : code.includes('%')) return { ...PLAIN, shownAs: 'percent' };
-  // The built-in formats for General, 0, #,##0 and text. We know no other by its id, and so cannot show it.
-  const isAsItIs = format === undefined ? [0, 1, 3, 49].includes(id || 0) : /^(general|@|#|0)$/i.test(format);
-  return isAsItIs ? PLAIN : { ...PLAIN, format: format ?? '?' };
+interface Workbook {
+  strings: readonly string[];
+  styles: readonly Style[];
+  /** Whether it asks to be calculated when it is opened. The program that wrote it may then have put 0 for each result. */
+  isUncalculated: boolean;
 }
 
 function rowReader(
-  rows: Grid['rows'],
-  strings: readonly string[],
-  styles: readonly Style[],
+  { rows, hiddenRows }: { rows: Grid['rows']; hiddenRows: Set<number> },
+  { strings, styles, isUncalculated }: Workbook,
   mostRows: number,
 ): XmlReader {
   const collector = textCollector();
   let row = { number: 0, cells: [] as Cell[] };
   let cell: Record<string, string> = {};
-  let hasFormula = false;
+  let [hasFormula, hasValue] = [false, false];
   let cellsKept = 0;
   const byNumber = lazy(() => new Map(rows.map((each) => [each.number, each.cells])));
   const numbers = lazyByName((style) =>
@@ -114,8 +114,8 @@ function rowReader(
   );
   const endCell = (): void => {
     const text = collector.take();
-    const value =
-      hasFormula && text === '' && cell.t !== 'str' ? '#NOT_CALCULATED!' : cellOf(text, cell, strings, numbers);
+    const lacksResult = text === '' ? cell.t !== 'str' || !hasValue || isUncalculated : isUncalculated && text === '0';
+    const value = hasFormula && lacksResult ? NOT_CALCULATED : cellOf(text, cell, strings, numbers);
     const column = cell.r ? columnOf(cell.r) : row.cells.length;
     if (value === '' && cell.r) return;
     if (column >= MOST_COLUMNS) {
@@ -132,8 +132,13 @@ function rowReader(
     text: collector.text,
     open(name, attributes) {
       if (name === 'row') row = { number: Number(attributes.r ?? row.number + 1), cells: [] };
-      if (name === 'c') [cell, hasFormula] = [attributes, false];
-      if (name === 'mergeCell') fillDown(byNumber(), attributes.ref ?? '');
+      if (name === 'row' && isOn(attributes.hidden)) hiddenRows.add(row.number);
+      if (name === 'c') [cell, hasFormula, hasValue] = [attributes, false, false];
+      if (name === 'mergeCell') {
+        const [, letters = '', first, last] = /^([A-Z]+)(\d+):[A-Z]+(\d+)$/.exec(attributes.ref ?? '') ?? [];
+        fillDown(byNumber(), columnOf(letters), Number(first), Number(last));
+      }
+      hasValue ||= name === 'v';
       hasFormula ||= name === 'f';
       collector.open(name, attributes);
     },
@@ -146,19 +151,6 @@ function rowReader(
   };
 }
 
-/** Cells that are merged downwards hold their value in the first only, and show it in each row. */
-function fillDown(rows: ReadonlyMap<number, Cell[]>, range: string): void {
-  const [, letters = '', first, last] = /^([A-Z]+)(\d+):[A-Z]+(\d+)$/.exec(range) ?? [];
-  const column = columnOf(letters);
-  const value = rows.get(Number(first))?.[column];
-  for (let number = Number(first) + 1; value && number <= Number(last); number++) {
-    const cells = rows.get(number);
-    if (!cells) return;
-    while (cells.length < column) cells.push('');
-    cells[column] = value;
-  }
-}
-
 function cellOf(
   text: string,
   { t: type = 'n', s: style = '0' }: Record<string, string>,
@@ -167,8 +159,17 @@ function cellOf(
 ): Cell {
   if (text === '') return '';
   if (type === 's') return strings[Number(text)] ?? '';
+  if (type === 'e') return text.startsWith('#') ? text : '#ERROR!';
+  if (type === 'd') return withoutNoise(text);
   if (type === 'b') return String(text === '1');
   return type === 'n' && Number.isFinite(Number(text)) ? numbers(style)(text) : text;
+}
+
+/** Excel's Strict format writes 06:20 as 06:19:59.99999986. */
+function withoutNoise(moment: string): string {
+  const [, whole, fraction] = /^(\d{4}-.*T.*:\d\d)(\.\d{4,})$/.exec(moment) ?? [];
+  const time = Date.parse(`${whole}Z`) + Math.round(Number(fraction) * 1000);
+  return Number.isNaN(time) ? moment : new Date(time).toISOString().replace(/(\.000)?Z$/, '');
 }
 
 function columnOf(reference: string): number {

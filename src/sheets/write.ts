@@ -57,7 +57,9 @@ export function writeCsv(tab: Omit<Tab, 'name'>): Uint8Array {
   // Without the byte-order mark Excel does not read UTF-8.
   let pending = '\ufeff';
   for (const line of linesOf(tab, cellOf)) {
-    pending += `${line.join(',')}\r\n`;
+    const joined = line.join(',');
+    // With each cell in quotes, nobody takes a line break for the work of a stray quote.
+    pending += `${/[\r\n]/.test(joined) ? line.map((cell) => (cell.startsWith('"') ? cell : `"${cell}"`)).join(',') : joined}\r\n`;
     if (pending.length < CSV_CHUNK) continue;
     parts.push(Buffer.from(pending));
     pending = '';

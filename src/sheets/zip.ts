@@ -7,7 +7,9 @@ const LARGEST_UNPACKED_MB = 250;
 const NO_CONTENT = /[/\\]$|(^|[/\\])(__MACOSX[/\\]|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$|~\$)/i;
 
 export interface Zip {
+  /** With forward slashes, whatever the zip has. */
   names: string[];
+  unpackedBytes: number;
   /** It is unpacked now, and never to more than the size that it declares. The name's case does not matter. */
   file(name: string): Uint8Array | undefined;
 }
@@ -26,12 +28,16 @@ export function zipOf(bytes: Uint8Array, largestMb = LARGEST_UNPACKED_MB): Zip |
   let unpacked = 0;
   unzip(({ name, originalSize }) => {
     unpacked += originalSize;
-    if (!NO_CONTENT.test(name)) names.push(name);
+    if (!NO_CONTENT.test(name)) names.push(name.replaceAll('\\', '/'));
     return false;
   });
   if (unpacked > largestMb * 1024 * 1024)
     throw new Problem(413, 'BODY_TOO_LARGE', `The file unpacks to over ${largestMb} MB. Send it in parts.`);
-  return { names, file: (wanted) => unzip(({ name }) => name.toLowerCase() === wanted.toLowerCase())[0] };
+  return {
+    names,
+    unpackedBytes: unpacked,
+    file: (wanted) => unzip(({ name }) => name.replaceAll('\\', '/').toLowerCase() === wanted.toLowerCase())[0],
+  };
 }
 
 export function damaged(): Problem {

@@ -85,6 +85,7 @@ test('an export is changed and imported, after a preview of the difference; a lo
   await ui.drop(csv([header, ...many].join('\n')));
   await ui.press('Apply 70 changes');
   await ui.see('Imported: 70 added');
+  await ui.see('Undo');
   await ui.follow('Rows');
   await ui.press('Next');
   await ui.see('Use 169');

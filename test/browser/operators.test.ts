@@ -11,8 +11,9 @@ const messages = messagesOf(app);
 const open = await consoleOf(app);
 const fault = (body) => app.send('POST', '/local/sandbox/faults', body);
 const order = async (xml) => messages.settled((await app.post('/api/orders', xml)).body.id);
+// A delivery is created once, and changed any number of times.
 const sample = (name) => ({
-  ...JSON.parse(readFileSync(`samples/events/${name}.json`, 'utf8')),
+  ...JSON.parse(readFileSync(`samples/events/${name}.json`, 'utf8').replace('.Created.', '.Changed.')),
   id: crypto.randomUUID(),
 });
 
@@ -120,7 +121,7 @@ test('dead letters are grouped by cause, and a group is replayed with live progr
 test('by keyboard alone, a message is discarded and replayed; its markup stays text', async () => {
   const markup = '<img src=x onerror=alert(1)><script>alert(2)</script>';
   await fault({ peer: 'warehouses/NORTH', status: 400, times: 1, body: markup });
-  const { id } = await messages.outcomeOf(event('Created', '80000001', { note: markup }));
+  const { id } = await messages.outcomeOf(event('Changed', '80000001', { note: markup }));
   const ui = await open(`message/${id}`, { user: `<b>${markup}` });
   const { keyboard } = ui.page;
   const tabTo = async (words) => {

@@ -20,6 +20,7 @@ import { readSheet } from '../../src/sheets/read.ts';
 import { mutantsOf } from '../support/fuzz.ts';
 import { mapped, SAMPLE } from '../support/orders.ts';
 import { AS_OF, recipe, together, zipOfTables } from '../support/recipes.ts';
+import { OTHER_FORMATS } from '../support/workbooks.ts';
 
 const RUNS = Number(process.env.OPERATIONS ?? 2000) * 2;
 const XML_PARTS = [
@@ -81,6 +82,17 @@ test('workbooks', () => {
   return survives(zipMutantsOf(readFileSync('samples/batches/untidy.xlsx'), XML_PARTS), (file) =>
     readSheet(file, columns, 100),
   );
+});
+
+test.each(Object.entries(OTHER_FORMATS))('the format %s', (format, write) => {
+  const file = write([
+    ['Batch', 'Quantity'],
+    ['B1', 1.5],
+    ['B2', 20],
+  ]);
+  const columns = ['Batch', 'Quantity'].map((name, at) => ({ name, required: true, kind: at ? 'decimal' : 'text' }));
+  const mutate = ['xlsb', 'ods'].includes(format) ? zipMutantsOf : mutantsOf;
+  return survives(mutate(file, XML_PARTS), (mutant) => readSheet(mutant, columns, 100));
 });
 
 test('numbers', () =>

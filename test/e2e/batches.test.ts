@@ -10,7 +10,7 @@ import { qtsFor } from '../support/qts.ts';
 
 import { uploadingApp } from '../support/uploading-app.ts';
 
-const { app, peers, storage, messages, uploads, inHub, callsDuring, expectEachOnce } = await uploadingApp();
+const { app, env, peers, storage, messages, uploads, inHub, callsDuring, expectEachOnce } = await uploadingApp();
 
 test('qts uploads the untidy workbook, and its report can be uploaded again', async () => {
   const report = join(temporaryFolder(), 'rejected.xlsx');

@@ -14,7 +14,7 @@ import { qtsFor } from '../support/qts.ts';
 import { randomFrom } from '../support/random.ts';
 import { AS_OF, recipe, titlesOf, together, zipOfTables } from '../support/recipes.ts';
 
-const app = await startApp({ env: onlyFlows('recipe') });
+const app = await startApp({ env: onlyFlows('recipe', 'verification') });
 afterAll(() => app.stop());
 const qts = qtsFor(app.url);
 const conversionOf = (file, query) =>
@@ -155,6 +155,9 @@ describe('the sample', async () => {
       { table: 'PLPO', kind: 'different', row: 3, field: 'BMSCH', expected: '1000', found: '999.5' },
       { table: 'PLMK', kind: 'missing', key: expect.stringContaining(dropped.PLNNR) },
     ]);
+
+    const job = await app.post(`${path}/verification`, zipOfTables(after), { prefer: 'respond-async' });
+    await expect.poll(async () => (await app.get(job.headers.get('location'))).body.result).toEqual(body);
 
     const [extract, report] = ['after.zip', 'report.csv'].map((name) => join(out, name));
     writeFileSync(extract, zipOfTables({ ...after, PLMZ: [] }));

@@ -1,3 +1,3 @@
-import { defineConfig } from 'vitest/config';
+import standard from '../../vitest.config.js';
 
-export default defineConfig({ test: { include: ['test/reference/*.test.ts'], expect: { requireAssertions: true } } });
+export default { test: { ...standard.test, include: ['test/reference/*.test.ts'], exclude: [] } };

@@ -4,6 +4,7 @@ import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { readSheet } from '../../src/sheets/read.ts';
 import { writeSheet } from '../../src/sheets/write.ts';
+import { text, workbook } from '../support/workbooks.ts';
 
 const columns = [
   { name: 'id', required: true },
@@ -19,24 +20,6 @@ function column(kind, texts, options) {
 }
 const valuesOf = ({ rows }) => rows.map(({ cells, faults }) => faults[0]?.message ?? cells.value);
 
-const text = (value) => `<c t="inlineStr"><is><t>${value}</t></is></c>`;
-/** Styles 1 to 6 are a built-in date, six digits, a percentage, a date of its own, an id with a letter, and 0.00. */
-function workbook(sheets, { from1904 = false, strings = '', merged = '' } = {}) {
-  const names = Object.keys(sheets);
-  const parts = {
-    'xl/workbook.xml': `<workbook><workbookPr date1904="${Number(from1904)}"/><sheets>${names.map((name, at) => `<sheet name="${name}" r:id="r${at}" ${name === 'Old' ? 'state="hidden"' : ''}/>`).join('')}</sheets></workbook>`,
-    'xl/_rels/workbook.xml.rels': `<Relationships>${names.map((_, at) => `<Relationship Id="r${at}" Target="s${at}.xml"/>`).join('')}</Relationships>`,
-    'xl/sharedStrings.xml': `<sst>${strings}</sst>`,
-    'xl/styles.xml': `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="000000"/><numFmt numFmtId="165" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="166" formatCode="&quot;B&quot;000\\-00_ ;@"/></numFmts><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs>${[0, 14, 164, 9, 165, 166, 2].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`,
-    ...Object.fromEntries(
-      names.map((name, at) => [
-        `xl/s${at}.xml`,
-        `<x:worksheet>${sheets[name].map((cells) => `<x:row>${cells}</x:row>`).join('')}${merged}</x:worksheet>`,
-      ]),
-    ),
-  };
-  return zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, Buffer.from(xml)])));
-}
 const PEOPLE = [text('id') + text('fullName'), text('007') + text('Zoë €')];
 
 test.each([

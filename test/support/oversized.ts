@@ -2,6 +2,7 @@ import { zipSync } from 'fflate';
 import { line, quote } from './company.ts';
 import { event } from './messages.ts';
 import { SAMPLE } from './orders.ts';
+import { binaryWorkbook, mhtmlOf } from './workbooks.ts';
 
 const MB = 2 ** 20;
 const JSON_TYPE = 'application/json';
@@ -80,6 +81,44 @@ export const OVERSIZED = [
     PRICING,
     () => workbookOf('<row><c><v>1</v></c><c><v>2</v></c></row>'.repeat(6e5)),
     'TOO_MANY_ROWS',
+  ],
+  ['a web page of 4 million cells', PRICING, () => `<table>${'<td>1</td>'.repeat(4e6)}</table>`, 'TOO_MANY_ROWS'],
+  ['such a web archive', PRICING, () => mhtmlOf(Array(2000).fill(Array(900).fill(1))), 'TOO_MANY_ROWS'],
+  [
+    'a web page with one huge cell',
+    PRICING,
+    () => '<table><tr><td colspan="99999999">a</td></tr></table>',
+    'TOO_MANY_ROWS',
+  ],
+  [
+    'an XML spreadsheet of 5 million cells',
+    PRICING,
+    () => `<Workbook>${'<Cell/>'.repeat(5e6)}</Workbook>`,
+    'TOO_MANY_ROWS',
+  ],
+  [
+    'an ods that repeats a cell a billion times',
+    PRICING,
+    () =>
+      zipOf({
+        mimetype: '',
+        'content.xml':
+          '<table:table-row table:number-rows-repeated="1000000"><table:table-cell office:value-type="float" table:number-columns-repeated="1000"/>',
+      }),
+    'TOO_MANY_ROWS',
+  ],
+  [
+    'an xlsb that unpacks to over 50 MB',
+    PRICING,
+    () => zipOf({ 'xl/workbook.bin': '', 'xl/sheet.bin': Buffer.alloc(51 * MB) }),
+    'BODY_TOO_LARGE',
+  ],
+  ['an xlsb of 1,001 columns', PRICING, () => binaryWorkbook('xlsb', [Array(1001).fill('a')]), 'UNREADABLE_FILE'],
+  [
+    'an xls of 49 MB with no workbook in it',
+    PRICING,
+    () => Buffer.alloc(49 * MB, 'd0cf11e0a1b11ae1', 'hex'),
+    'UNREADABLE_FILE',
   ],
   [
     'a workbook of long, empty rows',

@@ -33,5 +33,5 @@ export async function uploadingApp() {
     }
   }
 
-  return { app, peers, storage, messages, uploads, inHub, callsDuring, expectEachOnce, withOwnApp };
+  return { app, env, peers, storage, messages, uploads, inHub, callsDuring, expectEachOnce, withOwnApp };
 }

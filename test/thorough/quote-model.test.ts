@@ -82,7 +82,7 @@ class Model {
     if (quote.closedReason === 'cancelled') return 200;
     const daysAhead = Array.from({ length: 10 }, (_, at) => this.day + 1 + at);
     const holds = daysAhead.some((day) => this.pricesOn(day).some(([, id]) => id === quote.id));
-    if (quote.status === 'closed_expired' && !holds) return 409;
+    if (quote.status === 'closed_expired' ? !holds : this.isOverdue(quote)) return 409;
     this.close(quote, 'cancelled');
     quote.cancelledOn = this.day;
     return 200;

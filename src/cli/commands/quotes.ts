@@ -1,7 +1,8 @@
 import { type Command, Option } from 'commander';
-import type { Query, Schemas } from '../../client/index.ts';
+import { having, type Query, resultOfJob, type Schemas } from '../../client/index.ts';
 import { positiveNumber, readGivenFile, runs } from '../command.ts';
-import { table } from '../output.ts';
+import { type FileOptions, fileQuery, withFileOptions } from '../file-options.ts';
+import { progress, table } from '../output.ts';
 
 export function addQuotes(qts: Command): void {
   const quotes = qts.command('quotes').description('work with quotes');
@@ -9,6 +10,7 @@ export function addQuotes(qts: Command): void {
   addShow(quotes);
   addReassign(quotes);
   addValidate(quotes);
+  addImport(quotes);
 }
 
 function addList(quotes: Command): void {
@@ -157,4 +159,34 @@ function addValidate(quotes: Command): void {
       ],
     };
   });
+}
+
+function addImport(quotes: Command): void {
+  const importing = withFileOptions(quotes.command('import <file>'))
+    .description('bring running contracts along, as quotes that are active at once')
+    .option('--dry-run', 'check them, and import nothing');
+  runs<FileOptions & { dryRun?: boolean }>(
+    importing,
+    'quotes import samples/quotes/contracts.csv --dry-run',
+    async (api, [file], options) => {
+      const query = { dryRun: options.dryRun, ...fileQuery(options) };
+      const receipt = await api.call('POST /api/quotes/imports', {
+        body: await readGivenFile(file),
+        query,
+        headers: { Prefer: 'respond-async' },
+      });
+      const data = await resultOfJob(
+        () => api.call('GET /api/quotes/imports/{id}', { params: having(receipt, 'id') }),
+        (done, total) => progress('Importing', done, total),
+      );
+      const { imported, unchanged, heldBack } = data.counts;
+      const lines = [
+        ...data.heldBack.map(({ quote, row, reasons }) => `${quote} (row ${row}) is held back. ${reasons.join(' ')}`),
+        ...(data.ignoredColumns.length > 0 ? [`Ignored columns: ${data.ignoredColumns.join(', ')}.`] : []),
+        ...data.warnings,
+        `${data.dryRun ? 'Dry run. ' : ''}Quotes: ${imported} imported, ${unchanged} unchanged, ${heldBack} held back.`,
+      ];
+      return { data, ok: heldBack === 0, lines };
+    },
+  );
 }

@@ -2,14 +2,14 @@ import { mkdir, readdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { unzipSync, zipSync } from 'fflate';
-import { type Answer, type Done, isDone } from '../../client/index.ts';
+import { type Answer, type Done, isDone, preferenceFor, resultOfJob, type Schemas } from '../../client/index.ts';
 import { readGivenFile, runs } from '../command.ts';
 import { type FileOptions, fileQuery, formatOf, withConventions } from '../file-options.ts';
-import { table } from '../output.ts';
+import { progress, table } from '../output.ts';
 import { ended } from '../waiting.ts';
 
 type Conversion = Done<Answer<'GET /api/recipes/conversions/{id}'>>;
-type Verification = Answer<'POST /api/recipes/conversions/{id}/verification'>;
+type Verification = Schemas['RecipeVerification'];
 
 const MOST_SHOWN = 30;
 
@@ -58,7 +58,15 @@ export function addRecipes(qts: Command): void {
     async (api, [id = '', extract], { trial, report, ...options }) => {
       const route = 'POST /api/recipes/conversions/{id}/verification';
       const call = { params: { id }, body: await readExtract(extract), query: { trial, ...fileQuery(options) } };
-      const data = await api.call(route, call);
+      const answer = await api.call(route, { ...call, headers: preferenceFor(call.body.length) });
+      const data =
+        'ok' in answer
+          ? answer
+          : await resultOfJob(
+              () =>
+                api.call('GET /api/recipes/conversions/{id}/verifications/{job}', { params: { id, job: answer.id } }),
+              (done, total) => progress('Comparing tables', done, total),
+            );
       if (report) {
         const { bytes } = await api.download(route, { ...call, query: { ...call.query, format: formatOf(report) } });
         await writeFile(report, bytes);
@@ -108,7 +116,13 @@ function describeConversion({ reconciliation, exclusions, errors, rulesNotApplie
   ];
 }
 
-function describeVerification({ ok, counts: { missing, extra, different }, tables, items }: Verification): string[] {
+function describeVerification({
+  ok,
+  counts: { missing, extra, different },
+  tables,
+  items,
+  warnings,
+}: Verification): string[] {
   const shown = items.slice(0, MOST_SHOWN);
   return [
     ...table(
@@ -125,6 +139,7 @@ function describeVerification({ ok, counts: { missing, extra, different }, table
     ...Object.entries(tables).flatMap(([name, { notCompared }]) =>
       notCompared.length > 0 ? `${name} has no column ${notCompared.join(', ')}, so that was not compared.` : [],
     ),
+    ...warnings,
     ok ? 'Every row is there, as it was loaded.' : `Rows: ${missing} missing, ${extra} extra, ${different} different.`,
   ];
 }

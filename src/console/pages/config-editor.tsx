@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import type { Answer, Item } from '../../client/index.ts';
+import { type Answer, having, type Item } from '../../client/index.ts';
 import { go } from '../address.ts';
 import { api } from '../api.ts';
 import { inWords } from '../format.ts';
@@ -41,7 +41,7 @@ export function RowEditor({ table, row, newKey, title, confirm = 'Save', onSaved
     const post = (dryRun: boolean): Promise<Answer<'POST /api/config/{table}'>> =>
       api.call('POST /api/config/{table}', { params: { table: table.name }, body, query: { dryRun } });
     // Saving replaces a row whole, so it must be the one that this form started from.
-    const [change] = (await post(true)).changes;
+    const [change] = having(await post(true), 'changes').changes;
     if (change && JSON.stringify(change.before) !== JSON.stringify(row ?? null)) {
       throw new Error(
         row

@@ -4,7 +4,7 @@ import type { Answer } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { inWords } from '../format.ts';
-import { may } from '../session.ts';
+import { mayChange } from '../session.ts';
 import { Ask, Download, Field, Filters } from '../ui/forms.tsx';
 import { Card, Empty, Page } from '../ui/layout.tsx';
 import { type Load, Loaded, useLoad } from '../ui/loading.tsx';
@@ -64,7 +64,7 @@ export function TablePage({
       under={['Configuration', hrefOf('config')]}
       tabs={[
         ['Rows', hrefOf('table', name)],
-        may('config.write') && ['Import', hrefOf('import', name)],
+        mayChange(name) && ['Import', hrefOf('import', name)],
         ['History', hrefOf('history', name)],
       ]}
       tab={tab}
@@ -106,7 +106,7 @@ export function ConfigRows({ id: name, query: { message, missing, ...search } }:
         (row: Row) => shownValue(row[column.name]),
       ]),
     ),
-    ...(may('config.write') && {
+    ...(mayChange(name) && {
       '#Change': (row: Row) => (
         <span class="actions compact">
           <button type="button" onClick={() => setEditing({ row })}>
@@ -131,7 +131,7 @@ export function ConfigRows({ id: name, query: { message, missing, ...search } }:
                 value={search.keyStart}
               />
             </Filters>
-            {may('config.write') && (
+            {mayChange(name) && (
               <button type="button" class="primary" onClick={() => setEditing({})}>
                 Add a row
               </button>
@@ -148,7 +148,7 @@ export function ConfigRows({ id: name, query: { message, missing, ...search } }:
           {editing && (
             <RowEditor table={table} row={editing.row} onSaved={changed} onClose={() => setEditing(undefined)} />
           )}
-          {message && may('config.write') && (
+          {message && mayChange(name) && (
             <MissingRowEditor key={missing} table={table} messageId={message} at={Number(missing) || 0} />
           )}
         </Card>

@@ -4,7 +4,7 @@ import type { Answer } from '../../client/index.ts';
 import { type Address, hrefOf, type Query } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { count, inWords, moment, who } from '../format.ts';
-import { may } from '../session.ts';
+import { may, mayChange } from '../session.ts';
 import { Ask, Do, Download, Field, FileDrop, type Values } from '../ui/forms.tsx';
 import { Badge, Card, Facts, Notice, Page, Scrolling } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
@@ -179,7 +179,7 @@ function MissingRows({ id, rows }: { id: string; rows: NonNullable<MessageError[
               </span>
             )),
           Remedy: ({ table, at }) =>
-            may('config.write') ? (
+            mayChange(table) ? (
               <a class="button" href={hrefOf('table', table, { message: id, missing: at })}>
                 Add this row
               </a>

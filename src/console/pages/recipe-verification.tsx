@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import { preferenceFor, resultOfJob } from '../../client/index.ts';
 import { api, entered } from '../api.ts';
 import { count } from '../format.ts';
 import { Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
@@ -31,12 +32,17 @@ export function Verify({ id }: { id: string }): VNode {
 }
 
 function Differences({ id, file, query }: { id: string; file: File; query: Values }): VNode {
-  const verification = useLoad(query, () =>
-    api.call('POST /api/recipes/conversions/{id}/verification', { params: { id }, body: file, query: entered(query) }),
-  );
+  const verification = useLoad(query, async () => {
+    const call = { params: { id }, body: file, query: entered(query), headers: preferenceFor(file.size) };
+    const answer = await api.call('POST /api/recipes/conversions/{id}/verification', call);
+    if ('ok' in answer) return answer;
+    return resultOfJob(() =>
+      api.call('GET /api/recipes/conversions/{id}/verifications/{job}', { params: { id, job: answer.id } }),
+    );
+  });
   return (
     <Loaded from={verification}>
-      {({ counts, tables, items }) => (
+      {({ counts, tables, items, warnings }) => (
         <>
           <Figures
             of={{
@@ -45,6 +51,9 @@ function Differences({ id, file, query }: { id: string; file: File; query: Value
               'Different rows': count(counts.different),
             }}
           />
+          {warnings.map((warning) => (
+            <Notice tone="warn">{warning}</Notice>
+          ))}
           {Object.entries(tables).map(
             ([table, { notCompared }]) =>
               notCompared.length > 0 && (

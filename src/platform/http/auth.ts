@@ -23,16 +23,27 @@ export const ROLES = [
   'act-as',
 ] as const;
 
-export type Role = (typeof ROLES)[number] | `pricing.read.${string}`;
+/** Each is followed by the name of a business unit or a table. */
+const SCOPED = ['pricing.read.', 'pricing.write.', 'config.write.'] as const;
 
-const PRICING_READ = 'pricing.read.';
-/** On a route it admits the reader of any business unit. The handler must then ask for the role of the one that it shows. */
-export const SOME_UNITS_READER: Role = `${PRICING_READ}<business unit>`;
-export const ALL_UNITS_READER: Role = `${PRICING_READ}*`;
+export type Role = (typeof ROLES)[number] | `${(typeof SCOPED)[number]}${string}`;
 
-function grants(held: string, needed: Role): boolean {
-  if (!held.startsWith(PRICING_READ) || !needed.startsWith(PRICING_READ)) return held === needed;
-  return held === needed || held === ALL_UNITS_READER || needed === SOME_UNITS_READER;
+// On a route, such a role admits its holders for any name. The handler must then ask for the role of the one that it serves.
+export const SOME_UNITS_READER: Role = 'pricing.read.<business unit>';
+export const SOME_TABLES_WRITER: Role = 'config.write.<table>';
+export const ALL_UNITS_READER: Role = 'pricing.read.*';
+
+/** The role without a name, and the one with `*`, cover all names. */
+export function grants(held: string, needed: Role): boolean {
+  const scoped = SCOPED.find((start) => needed.startsWith(start));
+  if (held === needed || !scoped) return held === needed;
+  if (held === `${scoped}*` || (`${held}.` === scoped && ROLES.some((role) => role === held))) return true;
+  return held.startsWith(scoped) && needed.endsWith('>');
+}
+
+export function requireRole({ hasRole }: Pick<Caller, 'hasRole'>, ...anyOf: readonly Role[]): void {
+  if (!hasRole(...anyOf))
+    throw new Problem(403, 'ROLE_REQUIRED', `This needs the role ${anyOf.join(' or ')}. Ask an administrator for it.`);
 }
 
 export const actorSchema = z.object({
@@ -50,6 +61,7 @@ export interface Caller {
   actor: Actor;
   /** Who holds the token. One that has a sign-in name and no scopes could be either. */
   holder: 'person' | 'system' | 'either';
+  roles: readonly string[];
   hasRole(...anyOf: readonly Role[]): boolean;
 }
 
@@ -101,14 +113,13 @@ export function createAuthorizer(settings: Settings): Authorize {
     const claims = verified.get(token) ?? (await verify(token));
     const hasRole: Caller['hasRole'] = (...roles) =>
       roles.some((role) => claims.roles.some((held) => grants(held, role)));
-    if (!hasRole(...anyOf)) {
-      throw new Problem(
-        403,
-        'ROLE_REQUIRED',
-        `This needs the role ${anyOf.join(' or ')}. Ask an administrator for it.`,
-      );
-    }
-    return { actor: actorOf(claims, headers.get('x-acting-user')), holder: holderOf(claims), hasRole };
+    requireRole({ hasRole }, ...anyOf);
+    return {
+      actor: actorOf(claims, headers.get('x-acting-user')),
+      holder: holderOf(claims),
+      roles: claims.roles,
+      hasRole,
+    };
   };
 }
 

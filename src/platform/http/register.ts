@@ -1,8 +1,9 @@
 import { app, type HttpHandler, type HttpRequest, type HttpResponseInit } from '@azure/functions';
 import { logFor } from '../telemetry/log.ts';
+import type { Invocation } from './apart.ts';
 import { Problem } from './problem.ts';
 import { correlationIdFrom, problemResponse, standardHeaders } from './responses.ts';
-import type { Invocation, Route, RouteContract } from './route.ts';
+import type { Route, RouteContract } from './route.ts';
 
 /** Makes one Azure function of each route. They are anonymous to the host, because each checks its own token. */
 export function registerRoutes<Services>(routes: readonly Route<Services>[], services: Services): void {
@@ -30,7 +31,7 @@ function handlerFor(answer: (request: HttpRequest, invocation: Invocation) => Pr
     // In Azure the host has joined the caller's trace, and its own span is the nearer parent.
     const log = logFor(context, correlationId, context.traceContext?.traceParent || request.headers.get('traceparent'));
     let code: string | undefined;
-    const response = await answer(request, { log, correlationId }).catch((error: unknown) => {
+    const response = await answer(request, { log, correlationId, sink: context }).catch((error: unknown) => {
       if (error instanceof Problem) code = error.code;
       if (!(error instanceof Problem) || error.status >= 500) log.error('request failed', { error });
       return problemResponse(error, correlationId);

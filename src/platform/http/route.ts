@@ -1,6 +1,7 @@
 import type { HttpRequest, HttpResponseInit } from '@azure/functions';
 import * as z from 'zod';
-import type { Log } from '../telemetry/log.ts';
+import type { Threads } from '../scheduling/threads.ts';
+import { answerApart, type Invocation, type PlainRequest } from './apart.ts';
 import type { Actor, Authorize, Caller, Role } from './auth.ts';
 import { type Body, NO_BODY, parseInput } from './bodies.ts';
 
@@ -42,11 +43,6 @@ export interface RouteContract {
   refusals?: readonly number[];
 }
 
-export interface Invocation {
-  log: Log;
-  correlationId: string;
-}
-
 interface Call<Params, Query, Content> extends Invocation {
   params: Params;
   query: Query;
@@ -71,37 +67,69 @@ export interface RouteDefinition<Services, Params, Query, Content, Result> exten
   query?: z.ZodType<Query>;
   body?: Body<Content>;
   response?: z.ZodType<Result>;
+  /** Whether this body is to be worked on in a thread of its own, so that other requests are answered meanwhile. */
+  isHeavy?(body: NoInfer<Content>): boolean;
   handle(call: Call<Params, Query, Content>, services: Services): Promise<NoInfer<Result> | Reply<NoInfer<Result>>>;
 }
 
 export interface Route<Services> extends RouteContract {
   answer(request: HttpRequest, invocation: Invocation, services: Services): Promise<HttpResponseInit>;
+  /** For a request whose body has been read. */
+  answerPlain(request: PlainRequest, invocation: Invocation, services: Services): Promise<HttpResponseInit>;
 }
 
 export const dryRunFlag = z.stringbool().default(false).describe('Answer with what would change, and change nothing.');
 
 const NOTHING = z.strictObject({});
-const ANONYMOUS: Caller = { actor: { by: 'anonymous', via: null }, holder: 'either', hasRole: () => false };
+const ANONYMOUS: Caller = { actor: { by: 'anonymous', via: null }, holder: 'either', roles: [], hasRole: () => false };
 
-export function defineRoute<Services extends { authorize: Authorize }, Params, Query, Content, Result>(
-  definition: RouteDefinition<Services, Params, Query, Content, Result>,
-): Route<Services> {
+export function defineRoute<
+  Services extends { authorize: Authorize; threads: Threads },
+  Params,
+  Query,
+  Content,
+  Result,
+>(definition: RouteDefinition<Services, Params, Query, Content, Result>): Route<Services> {
   const { roles, params = NOTHING, query = NOTHING, body, statuses } = definition;
+  const admit = async (
+    headers: Headers,
+    given: Pick<PlainRequest, 'params' | 'query'>,
+    services: Services,
+  ): Promise<Record<string, unknown>> => {
+    const caller = roles === 'open' ? ANONYMOUS : await services.authorize(headers, roles);
+    const path = parseInput<unknown>(params, given.params, 'path');
+    return {
+      params: path,
+      query: parseInput<unknown>(query, given.query, 'query'),
+      headers,
+      actor: caller.actor,
+      caller,
+    };
+  };
+  const carryOut = async (call: object, services: Services): Promise<HttpResponseInit> => {
+    // A part that the route does not declare has the type unknown, which fits what stands in for it.
+    const result = await definition.handle(call as Call<Params, Query, Content>, services);
+    return { status: statuses?.[0] ?? 200, ...(result instanceof Reply ? result.init : { jsonBody: result }) };
+  };
   return {
     ...definition,
     async answer(request, invocation, services) {
-      const { headers } = request;
-      const caller = roles === 'open' ? ANONYMOUS : await services.authorize(headers, roles);
-      const path = parseInput<unknown>(params, pathParameters(request), 'path');
-      const input = {
-        params: path,
-        query: parseInput<unknown>(query, Object.fromEntries(request.query), 'query'),
-        body: await (body ?? NO_BODY).read(request, Object(path)),
-      };
-      // A part that the route does not declare has the type unknown, which fits what stands in for it.
-      const call = { ...invocation, ...input, headers, actor: caller.actor, caller } as Call<Params, Query, Content>;
-      const result = await definition.handle(call, services);
-      return { status: statuses?.[0] ?? 200, ...(result instanceof Reply ? result.init : { jsonBody: result }) };
+      const given = { params: pathParameters(request), query: Object.fromEntries(request.query) };
+      const admitted = await admit(request.headers, given, services);
+      const content = await (body ?? NO_BODY).read(request, Object(admitted.params));
+      if (!definition.isHeavy?.(content as Content))
+        return carryOut({ ...invocation, ...admitted, body: content }, services);
+      return answerApart(
+        services.threads,
+        { route: definition.name, ...given, headers: [...request.headers], body: content },
+        invocation,
+      );
+    },
+    async answerPlain(request, invocation, services) {
+      return carryOut(
+        { ...invocation, ...(await admit(new Headers(request.headers), request, services)), body: request.body },
+        services,
+      );
     },
   };
 }

@@ -11,7 +11,7 @@ export interface Log {
   error(event: string, fields?: Fields): void;
 }
 
-type Sink = Pick<InvocationContext, 'functionName' | 'traceContext' | 'info' | 'warn' | 'error'>;
+export type Sink = Pick<InvocationContext, 'functionName' | 'traceContext' | 'info' | 'warn' | 'error'>;
 
 /** For work that belongs to no one invocation. The host files it under the app. */
 export function appLog(name: string, correlationId: string): Log {
