@@ -31,6 +31,8 @@ if (READER) {
     workbook({ Data: [TITLES.map(text).join(''), ...Array.from({ length: ROWS }, (_, at) => row(at))] }),
   );
   const run = (reader) =>
-    execFileSync(process.execPath, process.argv.slice(1), { env: { ...process.env, READER: reader, WORKBOOK: path } });
+    execFileSync(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
+      env: { ...process.env, READER: reader, WORKBOOK: path },
+    });
   console.table(Object.keys(READERS).map((reader) => JSON.parse(run(reader))));
 }

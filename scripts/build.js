@@ -13,7 +13,7 @@ const runtimeApart = {
 
 /** Unless `more` says otherwise its dependencies stay outside, since npm installs them beside the package. */
 async function moduleOf(entry, more) {
-  const options = { bundle: true, platform: 'node', target: 'node20', format: 'esm', packages: 'external' };
+  const options = { bundle: true, platform: 'node', target: 'node20.19', format: 'esm', packages: 'external' };
   return (await build({ ...options, entryPoints: [entry], write: false, logLevel: 'warning', ...more })).outputFiles[0]
     .contents;
 }

@@ -6,10 +6,11 @@ import { differences } from '../../src/sap/metadata.ts';
 import { fromEdmx, fromOpenApi } from './sap-metadata.ts';
 
 const outbound = await fromEdmx('API_OUTBOUND_DELIVERY_SRV_0002.edmx');
+const returns = fromOpenApi('API_CUSTOMER_RETURNS_DELIVERY_SRV_0002.json');
 
 describe.each([
   ['outbound', OUTBOUND, outbound],
-  ['returns', RETURNS, fromOpenApi('API_CUSTOMER_RETURNS_DELIVERY_SRV_0002.json')],
+  ['returns', RETURNS, returns],
 ])('the %s service', (api, sandbox, sap) => {
   test("the sandbox has only SAP's names, types and multiplicities", () => {
     expect(sandbox.name).toBe(sap.name);
@@ -43,7 +44,9 @@ test('every name that the mapping reads is one that SAP has', () => {
     );
   deliveryOf(watched(outbound.sets.A_OutbDeliveryHeader));
   expect(asked.length).toBeGreaterThan(100);
-  expect(asked.filter(([, isKnown]) => !isKnown)).toEqual([]);
+  // These are read in case the delivery is a return, or has the older address.
+  const others = { ...returns.sets.A_ReturnsDeliveryHeader.fields, ...outbound.sets.A_OutbDeliveryAddress.fields };
+  expect(asked.filter(([name, isKnown]) => !isKnown && !others[name])).toEqual([]);
 });
 
 test('the comparison notices a wrong name, type or navigation', () => {

@@ -28,6 +28,7 @@ function settingsOf(resources) {
   const known = (value) => {
     if (!value.startsWith('[')) return value;
     if (value.endsWith('.clientId]')) return GUID;
+    if (value.includes('defaultHostName')) return 'https://app.example';
     if (value.includes("'storage-{0}'")) return ofType(resources, 'Storage/storageAccounts')[0].name;
     return value.includes('loginEndpoint') ? `https://login.example/${GUID}${/\{0\}(\/[^']*)'/.exec(value)[1]}` : value;
   };
@@ -88,7 +89,7 @@ describe('the template and the app agree', () => {
   test('on the queues, and on the namespace', () => {
     const [namespace] = settingsOf(resources).ServiceBus__fullyQualifiedNamespace.split('.');
     expect(queues.map(({ name }) => name).sort()).toEqual(
-      FLOWS.map(({ name }) => `${namespace}/${queueOf(name)}`).sort(),
+      [...FLOWS.map(({ name }) => name), 'peers'].map((name) => `${namespace}/${queueOf(name)}`).sort(),
     );
   });
 
