@@ -9,6 +9,7 @@ import { registerTimers } from '../src/platform/time/timers.ts';
 import { wire } from '../src/wiring.ts';
 import { deliveryTimers } from './deliveries.ts';
 import { messageTimers } from './messages.ts';
+import { pricingTimers } from './pricing-sales.ts';
 import { ROUTES } from './routes.ts';
 import { sweepTimers } from './sweeps.ts';
 
@@ -18,6 +19,6 @@ const tasks = { ...requestTask(ROUTES), ...messageTask(FLOWS) };
 if (!serveIfThread(tasks, (now) => wire(settings, now, PARTS))) {
   const services = wire(settings, hostTime(), PARTS);
   registerRoutes(ROUTES, services);
-  registerTimers([...sweepTimers(services), ...deliveryTimers(services), ...messageTimers], services);
+  registerTimers([...sweepTimers(services), ...deliveryTimers(services), ...pricingTimers, ...messageTimers], services);
   registerFlows(FLOWS, services);
 }

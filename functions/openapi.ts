@@ -9,6 +9,7 @@ import { type AppRoute, route } from './route.ts';
 /** By the first part of a route's path. */
 const TAGS = {
   quotes: 'Price, check, save, approve and activate quotes.',
+  'quote-imports': 'How an import of running contracts is going.',
   approvals: 'What waits for an approver.',
   reassignments: 'Moving quotes to another owner or approver.',
   prices: 'What customers pay on a given day.',

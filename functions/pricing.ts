@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { JOB_HEADERS } from '../src/messages/jobs.ts';
-import { SOME_UNITS_READER } from '../src/platform/http/auth.ts';
+import { SOME_UNITS_READER, SOME_UNITS_WRITER } from '../src/platform/http/auth.ts';
 import { fileBody } from '../src/platform/http/bodies.ts';
 import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
+import { dryRunFlag } from '../src/platform/http/route.ts';
+import { changesQuery, changesSchema, listChanges } from '../src/price-guidance/changes.ts';
 import {
   compare,
   comparisonSchema,
@@ -22,12 +24,14 @@ import {
 import {
   cpcsQuery,
   listCpcs,
+  listedCpcSchema,
   prioritisationQuery,
   prioritisationSchema,
   prioritise,
 } from '../src/price-guidance/prioritisation.ts';
-import { businessUnit, listRuns, readRun, runQuery, runSchema, startRun } from '../src/price-guidance/runs.ts';
-import { openRun, shownCpcSchema, viewQuery } from '../src/price-guidance/view.ts';
+import { deleteRun, deletionSchema, listRuns, readRun, runSchema, startRun } from '../src/price-guidance/runs.ts';
+import { businessUnit, runQuery } from '../src/price-guidance/terms.ts';
+import { isLargeDownload, openRun, viewQuery } from '../src/price-guidance/view.ts';
 import { identifier } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { SALES } from './examples.ts';
@@ -45,10 +49,10 @@ export const pricingRoutes: AppRoute[] = [
     method: 'POST',
     path: 'pricing/runs',
     summary: "Recommend prices from a business unit's sales history",
-    roles: ['pricing.write'],
+    roles: ['pricing.write', SOME_UNITS_WRITER],
     query: runQuery,
     headers: JOB_HEADERS,
-    body: fileBody(z.array(z.looseObject({})), SHEET_MEDIA_TYPES),
+    body: { ...fileBody(z.array(z.looseObject({})), SHEET_MEDIA_TYPES), optional: true },
     example: { query: { businessUnit: 'coatings' }, body: SALES },
     response: params,
     statuses: [202],
@@ -63,27 +67,51 @@ export const pricingRoutes: AppRoute[] = [
     roles,
     query: pageQuery.extend({ businessUnit }),
     response: pageSchema(run),
-    handle: (call, services) => listRuns(services, call, call.query),
+    handle: (call, services) => listRuns(services, call.caller, call.query),
   }),
   route({
     name: 'getPricingRun',
     method: 'GET',
     path: 'pricing/runs/{id}',
     summary: "A run's status, its accuracy, and the rows that it left out",
-    roles: [SOME_UNITS_READER, 'pricing.write'],
+    roles: [SOME_UNITS_READER, 'pricing.write', SOME_UNITS_WRITER],
     params,
     response: run,
     refusals: [404],
-    handle: (call, services) => readRun(services, call, call.params.id),
+    handle: (call, services) => readRun(services, call.caller, call.params.id),
+  }),
+  route({
+    name: 'deletePricingRun',
+    method: 'DELETE',
+    path: 'pricing/runs/{id}',
+    summary: 'Remove a finished run for good',
+    roles: ['pricing.write', SOME_UNITS_WRITER],
+    params,
+    query: z.strictObject({ dryRun: dryRunFlag }),
+    response: deletionSchema,
+    refusals: [404, 409],
+    handle: ({ caller, params: { id }, query }, services) => deleteRun(services, caller, id, query.dryRun),
+  }),
+  route({
+    ...view,
+    name: 'listPricingChanges',
+    path: 'pricing/runs/{id}/changes',
+    summary: 'What has changed since an earlier run, and how much of its advice was realised',
+    params,
+    query: changesQuery,
+    response: changesSchema.meta({ id: 'PricingChanges' }),
+    isHeavy: (_, call, services) => isLargeDownload(services, call),
+    handle: async (call, services) => listChanges(services, call.caller, await openRun(services, call), call.query),
   }),
   route({
     ...view,
     name: 'getPricingPrioritisation',
     path: 'pricing/runs/{id}/prioritisation',
-    summary: 'The impact, in all and by family, region, segment, product or customer',
+    summary: 'The impact, in all and by family, region, segment, product, customer or ship-to',
     params,
     query: prioritisationQuery,
     response: prioritisationSchema.meta({ id: 'PricingPrioritisation' }),
+    isHeavy: (_, call, services) => isLargeDownload(services, call),
     handle: async (call, services) => prioritise(await openRun(services, call), call.query),
   }),
   route({
@@ -93,8 +121,9 @@ export const pricingRoutes: AppRoute[] = [
     summary: 'Customer and product combinations, the largest impact first',
     params,
     query: cpcsQuery,
-    response: pageSchema(shownCpcSchema.meta({ id: 'PricingCpc' })),
-    handle: async (call, services) => listCpcs(await openRun(services, call), call.query),
+    response: pageSchema(listedCpcSchema.meta({ id: 'PricingCpc' })),
+    isHeavy: (_, call, services) => isLargeDownload(services, call),
+    handle: async (call, services) => listCpcs(services, await openRun(services, call), call.query),
   }),
   route({
     ...view,
@@ -104,7 +133,7 @@ export const pricingRoutes: AppRoute[] = [
     params: cpcParams,
     query: viewQuery,
     response: comparisonSchema.meta({ id: 'PricingComparison' }),
-    handle: async (call, services) => compare(await openRun(services, call), call.params.cpc, call.query),
+    handle: async (call, services) => compare(services, await openRun(services, call), call.params.cpc, call.query),
   }),
   route({
     ...view,
@@ -145,6 +174,6 @@ export const pricingRoutes: AppRoute[] = [
     query: guidanceQuery,
     response: guidanceSchema.meta({ id: 'PricingGuidance' }),
     refusals: [404, 422],
-    handle: (call, services) => readGuidance(services, call, call.query),
+    handle: (call, services) => readGuidance(services, call.caller, call.query),
   }),
 ];

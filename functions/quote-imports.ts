@@ -46,14 +46,14 @@ export const quoteImportRoutes: AppRoute[] = [
         return new Reply({ status: 200, jsonBody: await previewContracts(services, { file, terms, actor }) });
       // A file that cannot be read is refused here, and not in the job.
       readContracts(file, terms);
-      return contractImportJob.start(services, file, terms, call, '/api/quotes/imports');
+      return contractImportJob.start(services, file, terms, call, '/api/quote-imports');
     },
   }),
   route({
-    // Azure tries routes by name, so a quote with the id `imports` keeps its history.
-    name: 'showQuoteImport',
+    name: 'getQuoteImport',
     method: 'GET',
-    path: 'quotes/imports/{id}',
+    // Under quotes/ it could not be told from the routes of a quote with the id `imports`.
+    path: 'quote-imports/{id}',
     summary: "An import's progress, and the quotes that it has held back",
     roles: ['quotes.admin', 'ops', 'ops.read'],
     params: z.object({ id: identifier }),

@@ -13,6 +13,7 @@ import { orderRoutes } from './orders.ts';
 import { peerRoutes } from './peers.ts';
 import { priceRoutes } from './prices.ts';
 import { pricingRoutes } from './pricing.ts';
+import { pricingSalesRoutes } from './pricing-sales.ts';
 import { quoteActionRoutes } from './quote-actions.ts';
 import { quoteImportRoutes } from './quote-imports.ts';
 import { quoteValidationRoute } from './quote-validation.ts';
@@ -39,6 +40,7 @@ export const ROUTES: AppRoute[] = withOpenApi([
   ...batchRoutes,
   ...orderRoutes,
   ...pricingRoutes,
+  ...pricingSalesRoutes,
   ...recipeRoutes,
   ...eventRoutes,
   ...messageRoutes,

@@ -34,11 +34,15 @@ const CAPABILITIES: readonly Capability<Services>[] = [
 
 export const TABLES: readonly ConfigTable[] = [...CAPABILITIES.flatMap(({ tables = [] }) => tables), columnMappings];
 
+/** The operators' summary lists the flows in this order, and programs may count on it. Others follow. */
+const FIRST_FLOWS = ['delivery', 'batch', 'order', 'pricing', 'recipe', 'replay'];
+const placeOf = ({ name }: Flow<Services>): number => [...FIRST_FLOWS, name].indexOf(name);
+
 export const FLOWS: readonly Flow<Services>[] = [
   ...CAPABILITIES.flatMap(({ flows = [] }) => flows),
   importJob.flow,
   replayFlow,
-];
+].sort((one, other) => placeOf(one) - placeOf(other));
 
 export const EVENTS: readonly EventDefinition[] = [
   ...CAPABILITIES.flatMap(({ events = [] }) => events),

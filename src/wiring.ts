@@ -25,9 +25,11 @@ import type { Settings } from './platform/settings/settings.ts';
 import { openStorage, type StorageAccount } from './platform/storage/account.ts';
 import { businessClock, type Clock } from './platform/time/clock.ts';
 import { RunStore } from './price-guidance/run-store.ts';
+import type { PricesInForce } from './price-guidance/services.ts';
 import { agreedPricesOf } from './quotes/agreed-prices.ts';
 import { noteOrdered } from './quotes/ordered-volumes.ts';
 import { PriceBooks } from './quotes/price-books.ts';
+import { pricesOfProduct } from './quotes/prices.ts';
 import { QuoteStore } from './quotes/quote-store.ts';
 import type { SendMail } from './quotes/services.ts';
 import { type SweepStore, sweepStore } from './quotes/sweep-store.ts';
@@ -65,6 +67,7 @@ export interface Services {
   lanes: Lanes;
   orders: OrderStore;
   pricingRuns: RunStore;
+  pricesInForce: PricesInForce;
   conversions: ConversionStore;
 }
 
@@ -111,6 +114,7 @@ export function wire(settings: Settings, now: () => Date, { tables, flows, event
     lanes: () => new Lanes(),
     orders: ({ storage }) => orderStore(storage),
     pricingRuns: ({ storage }) => new RunStore(storage),
+    pricesInForce: (services) => (account, product) => pricesOfProduct(services, account, product),
     conversions: ({ storage }) => new ConversionStore(storage),
   });
 }

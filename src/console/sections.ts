@@ -9,6 +9,7 @@ import { MessageDetail } from './pages/message.tsx';
 import { DeadLetters, GroupReplay, MessageSearch } from './pages/messages.tsx';
 import { Orders } from './pages/orders.tsx';
 import { Overview } from './pages/overview.tsx';
+import { RunChanges } from './pages/pricing-changes.tsx';
 import { Comparables, VolumeSimulation } from './pages/pricing-cpc.tsx';
 import { LeverWeights } from './pages/pricing-levers.tsx';
 import { Prioritisation } from './pages/pricing-run.tsx';
@@ -16,7 +17,7 @@ import { PricingRuns } from './pages/pricing-runs.tsx';
 import { QuoteDetail } from './pages/quote.tsx';
 import { Inbox, NextSweep, Quotes } from './pages/quotes.tsx';
 import { RecipeConversion, Recipes } from './pages/recipes.tsx';
-import { mayChange, pricingUnits } from './session.ts';
+import { mayChange, mayPrice, pricingUnits } from './session.ts';
 
 interface Section {
   title: string;
@@ -67,11 +68,12 @@ export const SECTIONS: readonly Section[] = [
   {
     title: 'Pricing',
     icon: 'M3 12V3h9l9 9-9 9zM7.5 7.5h.01',
-    isOffered: (may) => may('pricing.write') || pricingUnits().length > 0,
+    isOffered: () => mayPrice() || pricingUnits().length > 0,
     views: {
       pricing: PricingRuns,
       run: Prioritisation,
       levers: LeverWeights,
+      changes: RunChanges,
       cpc: Comparables,
       simulation: VolumeSimulation,
     },

@@ -25,6 +25,14 @@ export function pricingUnits(): string[] {
   return session.roles.flatMap((role) => /^pricing\.read\.(.+)/.exec(role)?.[1] ?? []);
 }
 
+/** Without a unit: whether they may start runs for any. */
+export function mayPrice(unit?: string): boolean {
+  return (
+    may('pricing.write', 'pricing.write.*', `pricing.write.${unit}`) ||
+    (!unit && session.roles.some((role) => role.startsWith('pricing.write.')))
+  );
+}
+
 /** Answers whether someone is signed in, after finishing a sign-in that has just come back. */
 export async function resumeSession(): Promise<boolean> {
   const { authority, clientId, scope, timeZone } = await new Client({ url: location.origin }).call('GET /api/sign-in');

@@ -1,3 +1,4 @@
+import type { ConfigReader } from '../config/config.ts';
 import { type ConfigTable, defineTable } from '../config/definition.ts';
 import { wordsOf } from '../config/words.ts';
 import {
@@ -51,3 +52,11 @@ export const units: ConfigTable<Unit> = defineTable({
   key: ['target', 'from'],
   row: unitSchema,
 });
+
+/** Leading zeros do not matter. */
+export async function accountsWithCode(config: ConfigReader, code: string): Promise<Account[]> {
+  const [word] = wordsOf(code);
+  return (word ? await config.rowsWithTerm(accounts, word) : []).filter(
+    ({ prsCode }) => documentNumber(prsCode ?? '') === documentNumber(code),
+  );
+}

@@ -1,103 +1,93 @@
-import { analyseFamily, compareText, type FamilyAnalysis, groupBy } from '../rules/index.ts';
-import { type Accuracy, accuracyOf } from '../rules/price-guidance/accuracy.ts';
-import type { Observation } from '../rules/price-guidance/model.ts';
-import { rounded } from '../rules/price-guidance/statistics.ts';
-import { asAmount, asPrice, exact } from './money.ts';
+import { compareText } from '../rules/index.ts';
+import { holdingOut, Scorecard } from '../rules/price-guidance/accuracy.ts';
+import { Estimator } from '../rules/price-guidance/estimator.ts';
+import { shapValues } from '../rules/price-guidance/model.ts';
+import { shareInRange } from '../rules/price-guidance/ranges.ts';
+import { rowsOf } from './cpc-table.ts';
+import { Findings, type Withheld } from './findings.ts';
+import { type Observed, observerOf } from './observations.ts';
+import { odditiesIn, warningsOf } from './oddities.ts';
 import { rateFrom } from './rates.ts';
-import type { AdvisedCpc, Cpc, RunInput, RunRecord, RunResult } from './records.ts';
+import type { Family, RunInput, RunRecord, RunResult } from './records.ts';
 
-const LARGEST_USUAL_ERROR = 25;
+const CPCS_A_STEP = 5000;
 
-type Observed = Observation & { of: Cpc };
+interface Analysis {
+  outline: RunInput['outline'];
+  findings: Findings;
+  overall: Scorecard;
+  whyWithheld(cpc: Observed): Withheld | undefined;
+  pause(): Promise<void>;
+}
 
-/** The whole of a run but its reading and writing. It awaits `afterFamily` between families. */
+/** The second half of a run: from CPCs to advice. It awaits `pause` now and then. */
 export async function advise(
-  { outline, rates, cpcs }: RunInput,
-  afterFamily: (done: number) => Promise<void>,
+  input: RunInput,
+  pause: () => Promise<void>,
 ): Promise<{ run: Omit<RunRecord, 'id'>; result: RunResult }> {
-  const analyses: (FamilyAnalysis<Observed> & { family: string })[] = [];
-  for (const [family, members] of groupBy(cpcs, (cpc) => cpc.family)) {
-    await afterFamily(analyses.push({ family, ...analyseFamily(members.map(observed), outline) }));
-  }
-  const advised = byImpact(analyses.flatMap((analysis) => analysis.cpcs));
-  const families = analyses
-    .map(({ family, model: { base, curve }, weights, misses }) => ({
+  const { outline, rates, cpcs } = input;
+  const { observe, customerSizeOf, numericLevers } = observerOf(cpcs, outline.levers);
+  const oddities = odditiesIn(cpcs);
+  const [findings, overall] = [new Findings(cpcs), new Scorecard()];
+  const whyWithheld = ({ row, product }: Observed): Withheld | undefined =>
+    oddities.scattered.has(product) ? 'PRICES_SCATTER' : oddities.unitMix.has(row) ? 'UNIT_MIX' : undefined;
+  const families: Family[] = [];
+  for (const [family, rows] of cpcs.text('family').group(rowsOf(cpcs))) {
+    for (const row of rows) findings.set('customerSize', row, customerSizeOf(row));
+    families.push({
       family,
-      base,
-      weights,
-      curve,
-      accuracy: accuracyOf(misses),
-    }))
-    .sort((one, other) => compareText(one.family, other.family));
-  const products = [...new Set(cpcs.map(({ product }) => product))];
+      ...(await analyse(rows.map(observe), { outline, findings, overall, whyWithheld, pause })),
+    });
+  }
+  families.sort((one, other) => compareText(one.family, other.family));
+  await pause();
+
+  const ranked = findings.byImpact();
   const reachable = (from: string | null, rows: RunInput['rates']['currency']): string[] => {
     const rate = rateFrom(rows);
     const named = new Set([from ?? '', ...rows.flatMap((row) => [row.from, row.to])]);
-    return from ? [...named].filter((to) => products.every((product) => rate(from, to, product))) : [];
+    return from
+      ? [...named].filter((to) => cpcs.text('product').values.every((product) => rate(from, to, product)))
+      : [];
   };
-  const accuracy = accuracyOf(analyses.flatMap(({ misses }) => misses));
+  const accuracy = overall.accuracy();
   const run = {
     ...outline,
-    cpcs: advised.length,
+    cpcs: cpcs.rows,
     withoutRecommendation: {
-      cpcs: advised.filter(({ recommendedPrice }) => recommendedPrice === null).length,
+      cpcs: rowsOf(cpcs).filter(ranked.cpcs.text('reason').where(Boolean)).length,
       explanation: `A recommendation needs ${outline.minComparables} close customers of the same product.`,
     },
     accuracy,
-    warnings: warningsOf(outline, accuracy),
+    inRangePercent: shareInRange(findings.trials),
+    numericLevers,
+    warnings: warningsOf(input, oddities, accuracy),
     currencies: reachable(outline.currency, rates.currency),
     units: reachable(outline.unit, rates.unit),
   };
-  return { run, result: { rates, families, cpcs: advised } };
+  return { run, result: { rates, families, ...ranked } };
 }
 
-function warningsOf(outline: RunInput['outline'], { meanErrorPercent }: Accuracy): string[] {
-  const ignored = outline.ignoredColumns.join(', ');
-  const unnamed = (['currency', 'unit'] as const).filter((kind) => outline[kind] === null);
-  return [
-    ...outline.warnings,
-    ...(ignored
-      ? [`These columns are ignored: ${ignored}. Map one to a field, or name it as a lever, to have it used.`]
-      : []),
-    ...unnamed.map((kind) => `The file has no column "${kind}", so all its rows are taken to be in one ${kind}.`),
-    ...((meanErrorPercent ?? 0) > LARGEST_USUAL_ERROR
-      ? ["Comparable customers' prices differ widely. Check the currencies and units before you act on this run."]
-      : []),
-  ];
-}
-
-function observed(of: Cpc): Observed {
-  const { customer, product, levers, volume, currentPrice } = of;
-  return { of, customer, product, levers, volume: Number(volume), price: Number(currentPrice) };
-}
-
-/** The median of the adjusted prices, and never under the current price. */
-function recommend(
-  { currentPrice, volume }: Cpc,
-  median: number | null,
-): Pick<AdvisedCpc, 'medianPrice' | 'recommendedPrice' | 'impact'> {
-  if (median === null) return { medianPrice: null, recommendedPrice: null, impact: '0' };
-  const medianPrice = asPrice(exact(median));
-  const recommendedPrice = exact(medianPrice).gt(currentPrice) ? medianPrice : currentPrice;
-  return { medianPrice, recommendedPrice, impact: asAmount(exact(recommendedPrice).minus(currentPrice).times(volume)) };
-}
-
-/** A CPC's place is its id, so it is settled by figures: an alphabetical place would hint at a masked name. */
-function byImpact(found: FamilyAnalysis<Observed>['cpcs']): AdvisedCpc[] {
-  const ranked = found
-    .map((each) => ({ ...each, advice: recommend(each.cpc.of, each.price) }))
-    .sort(
-      (one, other) =>
-        Number(other.advice.impact) - Number(one.advice.impact) ||
-        other.cpc.volume - one.cpc.volume ||
-        other.cpc.price - one.cpc.price,
-    );
-  const places = new Map(ranked.map(({ cpc }, at) => [cpc, at]));
-  return ranked.map(({ cpc, shap, comparables, advice }) => ({
-    ...cpc.of,
-    ...advice,
-    shap,
-    comparables: comparables.map((each) => places.get(each.cpc) ?? -1),
-    distances: comparables.map(({ distance }) => rounded(distance, 4)),
-  }));
+async function analyse(
+  members: readonly Observed[],
+  { outline, findings, overall, whyWithheld, pause }: Analysis,
+): Promise<Omit<Family, 'family'>> {
+  const sound = members.filter((cpc) => !whyWithheld(cpc));
+  const estimator = new Estimator(sound.length > 0 ? sound : members, outline);
+  await pause();
+  const holdOut = holdingOut(sound, estimator, outline);
+  const own = new Scorecard();
+  for (const [at, cpc] of members.entries()) {
+    if (at % CPCS_A_STEP === 0) await pause();
+    findings.explain(cpc.row, shapValues(estimator.model, cpc));
+    const reason = whyWithheld(cpc);
+    const estimate = reason ? undefined : estimator.estimate(cpc);
+    const guess = estimate && holdOut(cpc, estimate);
+    if (estimate) findings.add(cpc, estimate, guess);
+    if (reason) findings.withhold(cpc.row, reason);
+    for (const card of [own, overall]) card.add(cpc, typeof estimate?.price === 'number', guess);
+  }
+  const { base, curve, curveOn } = estimator.model;
+  const { measures, ...weights } = estimator.weights;
+  return { base, curve, curveOn, weights, measures, accuracy: own.accuracy() };
 }

@@ -1,7 +1,10 @@
 import type { Capability } from '../capability.ts';
 import { pricingFlow } from './flow.ts';
+import { pricingSchedules, scheduledSalesCheck } from './schedules.ts';
 import type { PricingServices } from './services.ts';
 
 export const priceGuidance: Capability<PricingServices> = {
+  tables: [pricingSchedules],
   flows: [pricingFlow],
+  checks: (services) => [scheduledSalesCheck(services)],
 };

@@ -1,11 +1,14 @@
 import * as z from 'zod';
 import type { Reply } from '../platform/http/route.ts';
 import { decimalText, positiveDecimal } from '../rules/index.ts';
-import { adjustedPrice, type Curve, ratioAt } from '../rules/price-guidance/curve.ts';
+import { ratioAt } from '../rules/price-guidance/curve.ts';
 import { rounded, sum } from '../rules/price-guidance/statistics.ts';
 import { columnsNamed } from '../sheets/write.ts';
+import { rowsOf } from './cpc-table.ts';
 import { asVolume, exact } from './money.ts';
-import { type Entry, type RunView, shownCpcSchema, viewQuery } from './view.ts';
+import { quotedPriceOf, quotedPriceSchema } from './price-in-force.ts';
+import type { PricingServices } from './services.ts';
+import { type RunView, shownCpcSchema, viewQuery } from './view.ts';
 
 // One CPC: why it has its recommendation, and what it would cost at another volume.
 
@@ -17,6 +20,8 @@ export const comparisonSchema = z.lazy(() =>
       .object({ base: z.number(), product: z.number(), levers: z.record(z.string(), z.number()), volume: z.number() })
       .describe("In log10 of the run's own price. They add up to the prediction."),
     prediction: z.number(),
+    priceInForce: quotedPriceSchema,
+    adjustedFor: z.enum(['volume', 'orderSize']).describe("The size that the family's curve is on."),
   }),
 );
 export type CpcComparison = z.output<typeof comparisonSchema>;
@@ -40,38 +45,34 @@ export type Simulation = z.output<typeof simulationSchema>;
 
 const MOST_POINTS = 500;
 
-function priceAt(view: RunView, curve: Curve, entry: Entry, volume: number): string {
-  return view.price(
-    entry,
-    adjustedPrice(curve, { price: Number(entry.currentPrice), volume: Number(entry.volume) }, volume),
-  );
-}
-
 export async function compare(
+  services: PricingServices,
   view: RunView,
-  rank: number,
+  id: number,
   { format }: z.output<typeof viewQuery>,
 ): Promise<CpcComparison | Reply<never>> {
-  const entry = view.entry(rank);
-  const { curve, base } = view.family(entry.family);
-  const comparables = entry.comparables.map((place, at) => {
-    const other = view.entry(place + 1);
-    return {
-      ...view.show(other),
-      adjustedPrice: priceAt(view, curve, other, Number(entry.volume)),
-      distancePercent: rounded((10 ** (entry.distances[at] ?? 0) - 1) * 100, 1),
-    };
-  });
-  const own = { ...view.show(entry), medianPrice: entry.medianPrice && view.price(entry, entry.medianPrice) };
+  const row = view.rowOf(id);
+  const { curve, curveOn, base } = view.familyOf(row);
+  const shown = view.show(row);
+  /** What size does to its price, and for borrowed advice its levers too. */
+  const factorOf = (of: number): number =>
+    ratioAt(curve, view.cpcs.number(curveOn, of)) * (shown.basis === 'family' ? 10 ** sum(view.shapOf(of).levers) : 1);
+  const { comparables: others, distances } = await view.unmasked.comparablesOf(row);
+  const comparables = others.map((other, at) => ({
+    ...view.show(other),
+    adjustedPrice: view.price(other, view.cpcs.number('currentPrice', other) * (factorOf(row) / factorOf(other))),
+    distancePercent: rounded((10 ** (distances[at] ?? 0) - 1) * 100, 1),
+  }));
+  const own = { ...shown, medianPrice: view.priceIn('medianPrice', row) };
   if (format !== 'json') {
     const figures = '#volume #currentPrice #medianPrice #recommendedPrice #increasePercent #impact reason';
     return view.download(
       format,
-      view.tab(`comparables-${entry.id}`, '#volume #currentPrice #adjustedPrice #distancePercent', comparables),
+      view.tab(`comparables-${id}`, '#volume #currentPrice #adjustedPrice #distancePercent', comparables),
       view.tab('CPC', figures, [own]),
     );
   }
-  const { product, levers, volume } = entry.shap;
+  const { product, levers, volume } = view.shapOf(row);
   return {
     ...own,
     comparables,
@@ -82,50 +83,61 @@ export async function compare(
       volume,
     },
     prediction: sum([base, product, ...levers, volume]),
+    priceInForce: await quotedPriceOf(services, view, row),
+    adjustedFor: curveOn,
   };
 }
 
+/** Where the curve is on the order size, orders are taken to grow in step with the volume. */
 export async function simulate(
   view: RunView,
-  rank: number,
+  id: number,
   { volume: targetVolume, format }: z.output<typeof simulationQuery>,
 ): Promise<Simulation | Reply<never>> {
-  const entry = view.entry(rank);
-  const { curve, base } = view.family(entry.family);
-  const units = view.unitsOf(entry).toNumber();
-  const [own, target] = [Number(entry.volume), Number(targetVolume) / units];
-  const pointOf = (volume: number, ratio: number): Simulation['points'][number] => ({
-    volume: Number(asVolume(exact(volume * units))),
+  const { cpcs } = view;
+  const row = view.rowOf(id);
+  const { curve, curveOn, base } = view.familyOf(row);
+  const own = cpcs.number(curveOn, row);
+  const volumePerSize = view.unitsOf(row).toNumber() * (cpcs.number('volume', row) / own);
+  const target = Number(targetVolume) / volumePerSize;
+  const pointOf = (size: number, ratio: number): Simulation['points'][number] => ({
+    volume: Number(asVolume(exact(size * volumePerSize))),
     ratio: rounded(ratio, 6),
   });
-  const family = view.entries().filter((each) => each.family === entry.family);
-  family.sort((one, other) => Number(one.volume) - Number(other.volume));
-  const ends = [family[0], family.at(-1)].map((each) => Number(each?.volume));
+  const { codes } = view.unmasked.cpcs.text('family');
+  const family = rowsOf(cpcs).filter((each) => codes[each] === codes[row]);
+  const sizes = Float64Array.from(family, (each) => cpcs.number(curveOn, each)).sort();
   const bends = curve.stretches.slice(1).map(({ from }) => 10 ** from);
   const drawn = {
-    curve: [...new Set([...ends, ...bends, own, target])]
+    curve: [...new Set([sizes[0] ?? own, sizes.at(-1) ?? own, ...bends, own, target])]
       .sort((one, other) => one - other)
-      .map((volume) => pointOf(volume, ratioAt(curve, volume))),
-    points: family
-      .filter((_, at) => at % Math.ceil(family.length / MOST_POINTS) === 0)
-      .map(({ volume, currentPrice, shap }) =>
-        pointOf(Number(volume), Number(currentPrice) / 10 ** sum([base, shap.product, ...shap.levers])),
-      ),
+      .map((size) => pointOf(size, ratioAt(curve, size))),
+    points: Array.from(
+      family.filter((_, at) => at % Math.ceil(family.length / MOST_POINTS) === 0),
+      (each) => {
+        const { product, levers } = view.shapOf(each);
+        return pointOf(
+          cpcs.number(curveOn, each),
+          cpcs.number('currentPrice', each) / 10 ** sum([base, product, ...levers]),
+        );
+      },
+    ).sort((one, other) => one.volume - other.volume),
   };
-  const cpc = view.show(entry);
+  const cpc = view.show(row);
+  const finalRatio = ratioAt(curve, target) / ratioAt(curve, own);
   const figures = {
     targetVolume,
     originalRatio: rounded(ratioAt(curve, own), 6),
     targetRatio: rounded(ratioAt(curve, target), 6),
-    finalRatio: rounded(ratioAt(curve, target) / ratioAt(curve, own), 6),
-    adjustedPrice: priceAt(view, curve, entry, target),
+    finalRatio: rounded(finalRatio, 6),
+    adjustedPrice: view.price(row, cpcs.number('currentPrice', row) * finalRatio),
   };
   if (format === 'json') return { cpc, ...figures, ...drawn };
   const names = '#volume #targetVolume #originalRatio #targetRatio #finalRatio #currentPrice #adjustedPrice';
   const columns = columnsNamed('#volume #ratio');
   return view.download(
     format,
-    view.tab(`simulation-${entry.id}`, names, [{ ...cpc, ...figures }]),
+    view.tab(`simulation-${id}`, names, [{ ...cpc, ...figures }]),
     { name: 'Curve', columns, rows: drawn.curve },
     { name: 'Points', columns, rows: drawn.points },
   );

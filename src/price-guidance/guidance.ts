@@ -1,9 +1,11 @@
 import * as z from 'zod';
 import { accounts } from '../master-data/tables.ts';
+import { type Caller, requireRole } from '../platform/http/auth.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { documentNumber, text } from '../rules/index.ts';
-import { businessUnit, type Caller, measures, requireReader } from './runs.ts';
+import { quotedPriceOf, quotedPriceSchema } from './price-in-force.ts';
 import type { PricingServices } from './services.ts';
+import { businessUnit, measures } from './terms.ts';
 import { shownCpcSchema, viewOf } from './view.ts';
 
 export const guidanceQuery = z.strictObject({
@@ -14,7 +16,13 @@ export const guidanceQuery = z.strictObject({
 });
 
 export const guidanceSchema = z.lazy(() =>
-  shownCpcSchema.extend({ run: z.string(), version: z.string(), runDate: z.string(), asOf: z.string() }),
+  shownCpcSchema.extend({
+    run: z.string(),
+    version: z.string(),
+    runDate: z.string(),
+    asOf: z.string(),
+    priceInForce: quotedPriceSchema,
+  }),
 );
 
 /** From the unit's latest run alone: an older one's advice may have been acted on since. */
@@ -23,35 +31,33 @@ export async function readGuidance(
   caller: Caller,
   query: z.output<typeof guidanceQuery>,
 ): Promise<z.output<typeof guidanceSchema>> {
-  await requireReader(services, caller, query.businessUnit);
+  requireRole(caller, `pricing.read.${query.businessUnit}`);
   const run = await services.pricingRuns.latest(query.businessUnit);
   if (!run) throw notFound('This business unit has no finished run yet. Start one.');
   const view = await viewOf(services, run, { currency: query.currency });
+  const { cpcs } = view.unmasked;
   const account = await (await services.config.reader()).row(accounts, query.customer);
-  const ofCustomer = (wanted: string): ReturnType<typeof view.find> =>
-    view.find((cpc) => isSame(cpc.product, query.product) && isSame(cpc.customer, wanted));
-  const found = ofCustomer(query.customer) ?? (account?.prsCode ? ofCustomer(account.prsCode) : undefined);
+  const has = (field: string, id: string): ((row: number) => boolean) =>
+    cpcs.text(field).where((given) => documentNumber(given) === documentNumber(id));
+  const isOfProduct = has('product', query.product);
+  const rowOf = (customer: string): number => {
+    const isOfCustomer = has('customer', customer);
+    return cpcs.text('customer').codes.findIndex((_, at) => isOfProduct(at) && isOfCustomer(at));
+  };
+  const own = rowOf(query.customer);
+  const row = own < 0 && account?.prsCode ? rowOf(account.prsCode) : own;
   // Asking by id would tell whose the masked price is. Those who write quotes can see that account's prices anyway.
-  if (!found || (found.isConfidential && !(await writesQuotes(services, caller))))
+  const mayUnmask = caller.hasRole('quotes.write');
+  if (row < 0 || (view.masking.isConfidential(row) && !mayUnmask))
     throw notFound('The latest run has no guidance that you may see for this customer and product.');
   return {
-    ...view.inUnit(query.unit, found.entry).show(found.entry),
+    ...view.inUnit(query.unit, row).show(row),
     run: run.id,
     version: run.version,
     runDate: run.runDate,
     asOf: run.asOf,
+    priceInForce: await quotedPriceOf(services, view, row, mayUnmask),
   };
-}
-
-function isSame(one: string, other: string): boolean {
-  return documentNumber(one) === documentNumber(other);
-}
-
-function writesQuotes({ authorize }: PricingServices, { headers }: Caller): Promise<boolean> {
-  return authorize(headers, ['quotes.write']).then(
-    () => true,
-    () => false,
-  );
 }
 
 function notFound(detail: string): Problem {

@@ -7,24 +7,22 @@ import { openSheet, type SheetOptions } from '../sheets/read.ts';
 import type { Sheet, SheetRow } from '../sheets/sheet.ts';
 import { unreadable } from '../sheets/unreadable.ts';
 import type { LeftOut } from './left-out.ts';
+import { exact } from './money.ts';
+import { FACTS, type Sale, type Sales, SalesWriter } from './sales.ts';
 
-/** What describes a CPC without being a price lever by itself. */
-export const FACTS = [
-  'family',
-  'customerName',
-  'customerGroup',
-  'shipTo',
-  'shipToName',
-  'salesRep',
-  'region',
-  'segment',
-  'marketCluster',
-] as const;
-const REQUIRED = ['customer', 'product', 'family', 'date', 'volume'] as const;
+const REQUIRED = ['customer', 'product', 'date', 'volume'] as const;
 const FIELDS = [...new Set([...REQUIRED, 'price', 'value', 'currency', 'unit', ...FACTS] as const)];
 type Field = (typeof FIELDS)[number];
 
-const USUAL_LEVERS = ['region', 'country', 'segment', 'marketCluster', 'incoterm', 'endUse', 'plant'];
+export const USUAL_LEVERS: readonly string[] = [
+  'region',
+  'country',
+  'segment',
+  'marketCluster',
+  'incoterm',
+  'endUse',
+  'plant',
+];
 const KINDS: Partial<Record<string, ExpectedColumn['kind']>> = {
   date: 'date',
   volume: 'decimal',
@@ -37,9 +35,10 @@ const OTHER_TITLES: Partial<Record<string, string>> = {
   unit: 'UoM',
   currency: 'Curr.',
 };
-const MOST_ROWS = 500_000;
+const MOST_ROWS = 1_000_000;
 const MOST_LEVERS = 20;
 const LONGEST_TEXT = 255;
+const NO_CUSTOMER = 'It has no customer';
 
 const title = text().optional();
 export const mappingOptions = z.strictObject({
@@ -52,25 +51,9 @@ export const mappingOptions = z.strictObject({
     .describe(`The columns that are price levers, with commas between. By default: ${USUAL_LEVERS.join(', ')}.`),
 });
 
-export interface Sale {
-  row: number;
-  date: string;
-  customer: string;
-  product: string;
-  volume: string;
-  /** One of these two is given. */
-  value: string;
-  price: string;
-  currency: string;
-  unit: string;
-  /** Its FACTS, and then its levers. */
-  traits: string[];
-}
-
 export interface History {
   rows: number;
-  sales: Sale[];
-  levers: string[];
+  sales: Sales;
   ignoredColumns: string[];
   warnings: string[];
 }
@@ -94,6 +77,7 @@ export function readHistory(
       required: false,
       kind: KINDS[wanted],
       isAmount: wanted === 'price' || wanted === 'value',
+      mayHaveDecimalPlace: wanted === 'customer' || wanted === 'shipTo',
       isDispensable: !['price', 'value', 'currency', 'unit'].includes(wanted),
     };
     column.required ||= isRequired || name !== wanted;
@@ -121,8 +105,11 @@ export function readHistory(
   const given = levers.filter((lever) => !isAbsent(lever.title));
   const traits = [...FACTS.map((fact) => titles[fact]), ...given.map((lever) => lever.title)];
 
-  const sales: Sale[] = [];
-  const lastTraits = new Map<string, string[]>();
+  const sales = new SalesWriter(
+    sheet.rowCount,
+    given.map(({ name }) => name),
+  );
+  const needed = isAbsent(titles.family) || sheet.titles.length === 0 ? REQUIRED : [...REQUIRED, 'family' as const];
   /** In a file with no column for it, all amounts must be in one currency. */
   let usual: string | undefined;
   for (const row of sheet.rows()) {
@@ -132,21 +119,14 @@ export function readHistory(
     const sale =
       sign && !canBeSameCurrency(sign, currency)
         ? otherCurrency(sign, currency.slice(0, 6))
-        : saleOf(row, titles, traits);
-    if (typeof sale === 'string') {
-      leftOut.add('UNREADABLE', row.number, sale);
-      continue;
-    }
-    // A CPC's rows mostly have the same traits, and sharing them keeps a large file small.
-    const last = lastTraits.get(sale.customer + sale.product);
-    if (last?.every((trait, at) => trait === sale.traits[at])) sale.traits = last;
-    else lastTraits.set(sale.customer + sale.product, sale.traits);
-    sales.push(sale);
+        : saleOf(row, titles, traits, needed);
+    if (sale === NO_CUSTOMER) leftOut.add('NO_CUSTOMER', row.number);
+    else if (typeof sale === 'string') leftOut.add('UNREADABLE', row.number, sale);
+    else sales.add(sale);
   }
   return {
     rows: sheet.rowCount,
-    sales,
-    levers: given.map(({ name }) => name),
+    sales: sales.finish(),
     ignoredColumns: sheet.ignoredColumns,
     warnings: sheet.warnings,
   };
@@ -167,6 +147,7 @@ function saleOf(
   { number, cells, faults }: SheetRow,
   titles: Record<Field, string>,
   traits: readonly string[],
+  needed: readonly Field[],
 ): Sale | string {
   const [fault] = faults;
   if (fault) return fault.column ? `${fault.column}: ${fault.message}` : fault.message;
@@ -176,7 +157,8 @@ function saleOf(
   };
   const of = (field: Field): string => textIn(titles[field]);
   const amount = of('value') ? 'value' : 'price';
-  const missing = [...REQUIRED, amount as Field].find((field) => !of(field));
+  if (!of('customer')) return NO_CUSTOMER;
+  const missing = [...needed, amount as Field].find((field) => !of(field));
   if (missing) return `${missing === 'price' ? 'price or value' : titles[missing]}: Required`;
   const notNumber = (['volume', amount] as const).find((field) => !DECIMAL.test(of(field)));
   if (notNumber) return `${titles[notNumber]}: Expected a number of at most 18 digits before the point and 20 after`;
@@ -186,9 +168,8 @@ function saleOf(
     date: of('date'),
     customer: of('customer'),
     product: of('product'),
-    volume: of('volume'),
-    value: of('value'),
-    price: of('price'),
+    volume: Number(of('volume')),
+    value: Number(amount === 'value' ? of('value') : valueAt(of('price'), of('volume'))),
     currency: of('currency').toUpperCase(),
     unit: of('unit').toUpperCase(),
     traits: traits.map(textIn),
@@ -197,4 +178,10 @@ function saleOf(
   return [sale.customer, sale.product, sale.currency, sale.unit].some(isTooLong) || sale.traits.some(isTooLong)
     ? `A text has over ${LONGEST_TEXT} characters`
     : sale;
+}
+
+/** Some exports put the minus of a credit on both. */
+function valueAt(price: string, volume: string): string {
+  const value = exact(price).times(volume);
+  return (price.startsWith('-') ? value.abs().neg() : value).toString();
 }

@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import { type Page, pageOf, pageQuery } from '../platform/http/paging.ts';
+import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { compareText, groupBy, text } from '../rules/index.ts';
-import type { PerFeature } from '../rules/price-guidance/model.ts';
+import { compareText, text } from '../rules/index.ts';
 import { mean, rounded, sum } from '../rules/price-guidance/statistics.ts';
 import { columnsNamed } from '../sheets/write.ts';
-import { accuracySchema } from './records.ts';
-import { type Entry, type RunView, viewQuery } from './view.ts';
+import { leverColumn, shapColumn } from './cpc-table.ts';
+import { accuracySchema, type Family } from './records.ts';
+import { type RunView, viewQuery } from './view.ts';
 
 export const familiesQuery = viewQuery.extend(pageQuery.shape);
 export const shapQuery = familiesQuery.extend({ family: text().optional() });
@@ -20,7 +21,7 @@ export const familySchema = z.lazy(() =>
     accuracy: accuracySchema,
     weights: z
       .array(z.object({ lever: z.string(), weight: z.number(), sharePercent: z.number() }))
-      .describe('Mean absolute SHAP values, the largest first. Product and volume are among them.'),
+      .describe('Mean absolute SHAP values, the largest first. Product, volume and the numeric levers are among them.'),
   }),
 );
 export type FamilyWeights = z.output<typeof familySchema>;
@@ -37,20 +38,25 @@ export const shapSchema = z.lazy(() =>
 );
 export type LeverEffect = z.output<typeof shapSchema>;
 
-function named({ run }: RunView, { product, levers, volume }: PerFeature): { lever: string; weight: number }[] {
-  const own = run.levers.map((lever, at) => ({ lever, weight: levers[at] ?? 0 }));
-  return [{ lever: 'product', weight: product }, ...own, { lever: 'volume', weight: volume }];
+function named({ run }: RunView, { weights, measures, curveOn }: Family): { lever: string; weight: number }[] {
+  const byLever = new Map([
+    ['product', weights.product],
+    ...run.levers.map((lever, at) => [lever, weights.levers[at] ?? 0] as const),
+    ['volume', 0],
+    ...run.numericLevers.map((lever, at) => [lever, measures[at]?.weight ?? 0] as const),
+  ]);
+  byLever.set(curveOn, (byLever.get(curveOn) ?? 0) + weights.volume);
+  return [...byLever].map(([lever, weight]) => ({ lever, weight }));
 }
 
 export async function listFamilies(
   view: RunView,
   query: z.output<typeof familiesQuery>,
 ): Promise<Page<FamilyWeights> | Reply<never>> {
-  const members = groupBy(view.entries(), ({ family }) => family);
-  const families = view.families.map(({ family, weights, accuracy, curve }) => {
-    const cpcs = members.get(family) ?? [];
-    const cpcsWithRecommendation = cpcs.filter(({ recommendedPrice }) => recommendedPrice !== null).length;
-    const all = named(view, weights)
+  const families = view.families().map((own) => {
+    const { family, accuracy, curve, rows: cpcs } = own;
+    const cpcsWithRecommendation = cpcs.filter((row) => view.cpcs.number('recommendedPrice', row) > 0).length;
+    const all = named(view, own)
       .map(({ lever, weight }) => ({ lever, weight: rounded(weight, 6) }))
       .sort((one, other) => other.weight - one.weight);
     const total = sum(all.map(({ weight }) => weight)) || 1;
@@ -86,20 +92,20 @@ export async function listEffects(
   view: RunView,
   query: z.output<typeof shapQuery>,
 ): Promise<Page<LeverEffect> | Reply<never>> {
-  const members = groupBy(view.entries(), ({ family }) => family);
   const features = [
-    ...view.run.levers.map((lever, at) => ({
-      lever,
-      valueIn: ({ levers }: Entry) => levers[at] ?? '',
-      shapOf: ({ shap }: Entry) => shap.levers[at] ?? 0,
-    })),
-    { lever: 'product', valueIn: ({ product }: Entry) => product, shapOf: ({ shap }: Entry) => shap.product },
+    ...view.run.levers
+      .map((lever, at) => ({ lever, values: leverColumn(at), effects: shapColumn(at) }))
+      .filter(({ lever }) => !view.run.numericLevers.includes(lever)),
+    { lever: 'product', values: 'product', effects: 'shapProduct' },
   ];
-  const rows = (query.family ? [view.family(query.family)] : view.families).flatMap(({ family }) =>
-    features.flatMap(({ lever, valueIn, shapOf }) =>
-      [...groupBy(members.get(family) ?? [], valueIn)]
+  const families = view.families().filter(({ family }) => family === (query.family ?? family));
+  if (families.length === 0)
+    throw new Problem(404, 'FAMILY_NOT_FOUND', 'This run has no such family. Its route "families" lists them.');
+  const rows = families.flatMap(({ family, rows: members }) =>
+    features.flatMap(({ lever, values, effects }) =>
+      [...view.cpcs.text(values).group(members)]
         .map(([value, cpcs]) => {
-          const shap = mean(cpcs.map(shapOf));
+          const shap = mean(cpcs.map((row) => view.cpcs.number(effects, row)));
           return {
             family,
             lever,

@@ -1,23 +1,39 @@
+import pMap from 'p-map';
 import * as z from 'zod';
-import { type Page, pageOf, pageQuery } from '../platform/http/paging.ts';
+import { mapPage, type Page, pageOf, pageQuery } from '../platform/http/paging.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { compareText, decimalText, groupBy, text } from '../rules/index.ts';
+import { compareText, decimalText, text, unsignedDecimal } from '../rules/index.ts';
+import { CONFIDENCES } from '../rules/price-guidance/ranges.ts';
 import { median, rounded } from '../rules/price-guidance/statistics.ts';
 import { columnsNamed } from '../sheets/write.ts';
-import { asAmount, totalOf } from './money.ts';
-import { type Entry, increaseOf, type RunView, type ShownCpc, viewQuery } from './view.ts';
+import { increaseOf, rowsOf } from './cpc-table.ts';
+import { exact } from './money.ts';
+import { quotedPriceOf, quotedPriceSchema } from './price-in-force.ts';
+import type { PricingServices } from './services.ts';
+import { caseless } from './spellings.ts';
+import { amountOf, type RunView, type ShownCpc, shownCpcSchema, viewQuery } from './view.ts';
 
-const GROUPS = ['family', 'region', 'segment', 'product', 'customer'] as const;
+const GROUPS = ['family', 'region', 'segment', 'product', 'customer', 'shipTo'] as const;
 const FILTERS = [...GROUPS, 'marketCluster', 'salesRep'] as const;
 type Filter = (typeof FILTERS)[number];
 const MOST_CHOICES = 200;
 
 const filter = text().optional();
-export const cpcsQuery = viewQuery.extend({
+const filterQuery = viewQuery.extend({
   ...pageQuery.shape,
   ...(Object.fromEntries(FILTERS.map((name) => [name, filter])) as Record<Filter, typeof filter>),
+  customerName: filter.describe('Any part of it, in any case.'),
+  cpc: z.coerce.number().int().min(1).optional().describe("A CPC's id."),
+  confidence: z.enum(CONFIDENCES).optional(),
+  minImpact: unsignedDecimal.optional().describe("CPCs with less are left out. It is in the answer's currency."),
 });
-export const prioritisationQuery = cpcsQuery.extend({ groupBy: z.enum(GROUPS).default('family') });
+export const cpcsQuery = filterQuery.extend({
+  sort: z.enum(['impact', 'price', 'volume']).default('impact').describe('The largest comes first.'),
+  priceInForce: z.stringbool().default(false).describe("Look up each CPC's quote. For JSON only."),
+});
+export const prioritisationQuery = filterQuery.extend({ groupBy: z.enum(GROUPS).default('family') });
+
+export const listedCpcSchema = z.lazy(() => shownCpcSchema.extend({ priceInForce: quotedPriceSchema.optional() }));
 
 export const prioritisationSchema = z.lazy(() => {
   const figures = z.object({
@@ -29,10 +45,13 @@ export const prioritisationSchema = z.lazy(() => {
   return figures.extend({
     currency: z.string().nullable(),
     minVolume: decimalText.describe("The volume threshold, in the run's own unit."),
+    minImpact: decimalText,
     choices: z
       .record(z.string(), z.array(z.string()))
       .describe(`The values of each filter that has at most ${MOST_CHOICES}.`),
-    items: z.array(figures.extend({ group: z.string(), name: z.string().nullable().describe('Of a customer.') })),
+    items: z.array(
+      figures.extend({ group: z.string(), name: z.string().nullable().describe('Of a customer or ship-to.') }),
+    ),
     next: z.string().nullable(),
   });
 });
@@ -40,17 +59,49 @@ export type Prioritisation = z.output<typeof prioritisationSchema>;
 type Figures = Omit<Prioritisation['items'][number], 'group' | 'name'>;
 
 /** Filters see what the reader sees, so that asking for a confidential account finds nothing. */
-function filtered(entries: readonly Entry[], query: z.output<typeof cpcsQuery>): Entry[] {
-  const given = FILTERS.filter((name) => query[name] !== undefined);
-  return entries.filter((entry) => given.every((name) => entry[name] === query[name]));
+function filtered(view: RunView, rows: Uint32Array, query: z.output<typeof filterQuery>): Uint32Array {
+  const { cpcs } = view;
+  const { customerName, cpc, minImpact } = query;
+  const leastCents = exact(minImpact ?? 0)
+    .times(100)
+    .toNumber();
+  const tests = [
+    ...[...FILTERS, 'confidence' as const].map(
+      (name) => query[name] !== undefined && cpcs.text(name).where((value) => value === query[name]),
+    ),
+    customerName !== undefined &&
+      cpcs.text('customerName').where((name) => caseless(name).includes(caseless(customerName))),
+    cpc !== undefined && ((row: number) => row === cpc - 1),
+    leastCents > 0 && ((row: number) => view.cents(cpcs.number('impact', row)) >= leastCents),
+  ].filter((test) => test !== false);
+  return tests.length === 0 ? rows : rows.filter((row) => tests.every((test) => test(row)));
 }
 
-function figuresOf(view: RunView, entries: readonly Entry[]): Figures {
-  const increases = entries.map(increaseOf).filter((increase) => increase > 0);
+/** A sorted order lasts as long as the column that it is made from. */
+const orders = new WeakMap<Float64Array, Uint32Array>();
+
+function sorted({ cpcs }: RunView, by: z.output<typeof cpcsQuery>['sort']): Uint32Array {
+  const figures = by === 'impact' ? undefined : cpcs.numbers[by === 'price' ? 'currentPrice' : by];
+  if (!figures) return rowsOf(cpcs);
+  const order =
+    orders.get(figures) ??
+    rowsOf(cpcs).sort((one, other) => (figures[other] ?? 0) - (figures[one] ?? 0) || one - other);
+  orders.set(figures, order);
+  return order;
+}
+
+function centsOf(view: RunView, rows: Iterable<number>): number {
+  let cents = 0;
+  for (const row of rows) cents += view.cents(view.cpcs.number('impact', row));
+  return cents;
+}
+
+function figuresOf({ cpcs }: RunView, rows: ArrayLike<number>, cents: number): Figures {
+  const increases = Array.from(rows, (row) => increaseOf(cpcs, row)).filter((increase) => increase > 0);
   return {
-    cpcs: entries.length,
+    cpcs: rows.length,
     cpcsWithIncrease: increases.length,
-    totalImpact: asAmount(totalOf(entries.map((entry) => view.impact(entry)))),
+    totalImpact: amountOf(cents),
     medianIncreasePercent: increases.length === 0 ? null : rounded(median(increases), 2),
   };
 }
@@ -59,49 +110,54 @@ export async function prioritise(
   view: RunView,
   query: z.output<typeof prioritisationQuery>,
 ): Promise<Prioritisation | Reply<never>> {
-  const { currency, run } = view;
-  const all = view.entries();
-  const entries = filtered(all, query);
-  const groups = [...groupBy(entries, (entry) => entry[query.groupBy])]
-    .map(([group, members]) => ({
-      group,
-      name: (query.groupBy === 'customer' && members[0]?.customerName) || null,
-      ...figuresOf(view, members),
-    }))
-    .sort((one, other) => Number(other.totalImpact) - Number(one.totalImpact) || compareText(one.group, other.group));
-  const whole = { ...figuresOf(view, entries), currency, minVolume: run.minVolume };
+  const { currency, run, cpcs } = view;
+  const { groupBy, minImpact = '0' } = query;
+  const rows = filtered(view, rowsOf(cpcs), query);
+  const groups = [...cpcs.text(groupBy).group(rows)]
+    .map(([group, members]) => ({ group, members, cents: centsOf(view, members) }))
+    .sort((one, other) => other.cents - one.cents || compareText(one.group, other.group));
+  const shown = ({ group, members, cents }: (typeof groups)[number]): Prioritisation['items'][number] => ({
+    group,
+    name: cpcs.text(`${groupBy}Name`).at(members[0] ?? 0) || null,
+    ...figuresOf(view, members, cents),
+  });
+  const total = groups.reduce((cents, group) => cents + group.cents, 0);
+  const whole = { ...figuresOf(view, rows, total), currency, minVolume: run.minVolume, minImpact };
   if (query.format !== 'json') {
     const figures = '#cpcs #cpcsWithIncrease #totalImpact currency #medianIncreasePercent';
-    const rows = groups.map((each) => ({ ...each, [query.groupBy]: each.group, currency }));
-    const titles = query.groupBy === 'customer' ? 'customer name' : query.groupBy;
+    const lines = groups.map((each) => ({ ...shown(each), [groupBy]: each.group, currency }));
+    const titles = groupBy === 'customer' || groupBy === 'shipTo' ? `${groupBy} name` : groupBy;
     return view.download(
       query.format,
-      { name: `by-${query.groupBy}`, columns: columnsNamed(`${titles} ${figures}`), rows },
-      { name: 'Totals', columns: columnsNamed(`${figures} #minVolume`), rows: [whole] },
+      { name: `by-${groupBy}`, columns: columnsNamed(`${titles} ${figures}`), rows: lines },
+      { name: 'Totals', columns: columnsNamed(`${figures} #minVolume #minImpact`), rows: [whole] },
     );
   }
-  const choices = FILTERS.map((name) => [name, [...new Set(all.map((entry) => entry[name]))].filter(Boolean)] as const)
-    .filter(([, values]) => values.length <= MOST_CHOICES)
-    .map(([name, values]) => [name, values.sort(compareText)]);
-  return { ...whole, choices: Object.fromEntries(choices), ...pageOf(groups, query) };
+  // Masking may leave a value that no row has, so the rows are asked.
+  const choices = FILTERS.filter((name) => cpcs.text(name).values.length <= 2 * MOST_CHOICES)
+    .map((name) => [name, cpcs.text(name).inUse().filter(Boolean).sort(compareText)] as const)
+    .filter(([, values]) => values.length <= MOST_CHOICES);
+  return { ...whole, choices: Object.fromEntries(choices), ...mapPage(pageOf(groups, query), shown) };
 }
 
 export async function listCpcs(
+  services: PricingServices,
   view: RunView,
   query: z.output<typeof cpcsQuery>,
-): Promise<Page<ShownCpc> | Reply<never>> {
-  const entries = filtered(view.entries(), query);
+): Promise<Page<z.output<typeof listedCpcSchema>> | Reply<never>> {
+  const rows = filtered(view, sorted(view, query.sort), query);
   if (query.format !== 'json') {
     const figures = '#volume #currentPrice #recommendedPrice #increasePercent #impact #comparableCount reason';
-    return view.download(
-      query.format,
-      view.tab(
-        'cpcs',
-        figures,
-        entries.map((entry) => view.show(entry)),
-      ),
-    );
+    const added = '#latestPrice lastSaleOn #lowPrice #highPrice confidence basis #orderSize #customerSize';
+    function* shown(): Iterable<ShownCpc> {
+      for (const row of rows) yield view.show(row);
+    }
+    return view.download(query.format, view.tab('cpcs', figures, shown(), added));
   }
-  const { items, next } = pageOf(entries, query);
-  return { items: items.map((entry) => view.show(entry)), next };
+  const { items, next } = pageOf(rows, query);
+  const show = async (row: number): Promise<z.output<typeof listedCpcSchema>> => ({
+    ...view.show(row),
+    ...(query.priceInForce && { priceInForce: await quotedPriceOf(services, view, row) }),
+  });
+  return { items: await pMap(items, show, { concurrency: 16 }), next };
 }

@@ -1,9 +1,11 @@
 import * as z from 'zod';
 import { fxRateSchema, unitRateSchema } from '../master-data/rate-tables.ts';
+import { type Columns, layoutSchema } from '../platform/storage/columns.ts';
 import { leftOutSchema } from './left-out.ts';
 
 // What a run stores. Its customers stand here as they came, and are masked when they are read.
 
+/** As version 1 lists them. */
 const cpcSchema = z.object({
   customer: z.string(),
   customerName: z.string(),
@@ -22,9 +24,16 @@ const cpcSchema = z.object({
   currentPrice: z.string(),
 });
 
+function addedPercent(meaning: string): z.ZodDefault<z.ZodNullable<z.ZodNumber>> {
+  return z.number().nullable().default(null).describe(meaning);
+}
+
 export const accuracySchema = z.object({
   meanErrorPercent: z.number().nullable().describe("Of the comparables' median, on CPCs held out from the fit."),
   productMedianErrorPercent: z.number().nullable().describe("Of the product's median price, on the same CPCs."),
+  weightedErrorPercent: addedPercent("The comparables' error, with each CPC counted by its value."),
+  productMedianWeightedErrorPercent: addedPercent("The product median's error, counted likewise."),
+  advisedValuePercent: addedPercent('The share of all value that has a recommendation.'),
   heldOutCpcs: z.int(),
 });
 
@@ -45,6 +54,8 @@ const outlineSchema = z.object({
   leftOut: z.array(leftOutSchema),
   ignoredColumns: z.array(z.string()),
   warnings: z.array(z.string()).default([]),
+  trial: z.boolean().default(false).describe('A trial never serves guidance.'),
+  parts: z.array(z.string()).default([]).describe('The stored sales that it ran on. Empty for a run on a file.'),
 });
 
 export const runRecordSchema = outlineSchema.extend({
@@ -52,6 +63,8 @@ export const runRecordSchema = outlineSchema.extend({
   cpcs: z.int(),
   withoutRecommendation: z.object({ cpcs: z.int(), explanation: z.string() }),
   accuracy: accuracySchema,
+  inRangePercent: addedPercent('How many held-out prices lay in a range that was made without them.'),
+  numericLevers: z.array(z.string()).default([]).describe('Those that count by distance, the derived ones first.'),
   warnings: z.array(z.string()),
   currencies: z.array(z.string()).describe('Those that it can be read in.'),
   units: z.array(z.string()),
@@ -61,7 +74,12 @@ export const runRecordSchema = outlineSchema.extend({
 const ratesSchema = z.object({ currency: z.array(fxRateSchema), unit: z.array(unitRateSchema) });
 
 export const inputSchema = z.lazy(() =>
-  z.object({ outline: outlineSchema, rates: ratesSchema, cpcs: z.array(cpcSchema) }),
+  z.object({
+    outline: outlineSchema,
+    rates: ratesSchema,
+    cpcs: z.union([layoutSchema, z.array(cpcSchema)]),
+    productsInTwoFamilies: z.array(z.string()).default([]),
+  }),
 );
 
 export const resultSchema = z.lazy(() => {
@@ -72,6 +90,9 @@ export const resultSchema = z.lazy(() => {
     base: z.number(),
     weights: perFeature,
     curve: z.object({ offset: z.number(), stretches: z.array(stretch) }),
+    curveOn: z.enum(['volume', 'orderSize']).default('volume'),
+    /** In the order of the run's numeric levers. */
+    measures: z.array(z.object({ gap: z.number(), weight: z.number() })).default([]),
     accuracy: accuracySchema,
   });
   const advised = cpcSchema.extend({
@@ -84,12 +105,18 @@ export const resultSchema = z.lazy(() => {
     impact: z.string(),
   });
   /** The CPCs stand by impact, the largest first. */
-  return z.object({ rates: ratesSchema, families: z.array(family), cpcs: z.array(advised) });
+  return z.object({ rates: ratesSchema, families: z.array(family), cpcs: z.union([layoutSchema, z.array(advised)]) });
 });
 
 export type Cpc = z.output<typeof cpcSchema>;
 export type RunRecord = z.output<typeof runRecordSchema>;
-export type RunInput = z.output<typeof inputSchema>;
-export type RunResult = z.output<typeof resultSchema>;
-export type Family = RunResult['families'][number];
-export type AdvisedCpc = RunResult['cpcs'][number];
+export type StoredInput = z.output<typeof inputSchema>;
+export type StoredResult = z.output<typeof resultSchema>;
+export type Family = StoredResult['families'][number];
+export type AdvisedCpc = Extract<StoredResult['cpcs'], unknown[]>[number];
+export type Comparables = Pick<AdvisedCpc, 'comparables' | 'distances'>;
+export type RunInput = Omit<StoredInput, 'cpcs'> & { cpcs: Columns };
+export type RunResult = Omit<StoredResult, 'cpcs'> & {
+  cpcs: Columns;
+  comparablesOf(row: number): Comparables | Promise<Comparables>;
+};

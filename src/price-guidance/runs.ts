@@ -1,151 +1,94 @@
+import { randomUUID } from 'node:crypto';
 import * as z from 'zod';
-import { fxRates, unitRates } from '../master-data/rate-tables.ts';
 import { type JobSender, jobStateSchema, startJob, unfinishedJob } from '../messages/jobs.ts';
-import type { Actor } from '../platform/http/auth.ts';
+import { type Caller, requireRole } from '../platform/http/auth.ts';
+import { isBlank } from '../platform/http/bodies.ts';
 import { mapPage, type Page, type PageQuery } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
-import { identifier, isoDate, unsignedDecimal } from '../rules/index.ts';
-import { MOST_COMPARABLES } from '../rules/price-guidance/comparables.ts';
-import { sheetOptions } from '../sheets/read.ts';
-import { combine, lastDateOf } from './combine.ts';
-import { pricingFlow } from './flow.ts';
-import { mappingOptions, readHistory } from './history.ts';
-import { LeftOut } from './left-out.ts';
-import { rateFrom } from './rates.ts';
-import { type RunInput, type RunRecord, runRecordSchema } from './records.ts';
+import { payloadOf, pricingFlow } from './flow.ts';
+import { inputOfFile, partsFor } from './input.ts';
+import { confidentialAccounts } from './masking.ts';
+import { maskerOf } from './names-in-text.ts';
+import { type RunRecord, runRecordSchema } from './records.ts';
 import type { PricingServices } from './services.ts';
-
-const MOST_CPCS = 100_000;
-
-export const businessUnit = identifier.regex(/^[^,*<>]*$/, 'Expected a name without , * < or >');
-export const measures = {
-  currency: identifier.toUpperCase().optional().describe('By default EUR, where rates exist.'),
-  unit: identifier.toUpperCase().optional().describe('By default KG, where rates exist.'),
-};
-
-export const runQuery = z.strictObject({
-  businessUnit,
-  asOf: isoDate.optional().describe("The last day of the twelve months. By default, the file's last date."),
-  version: z
-    .string()
-    .regex(/^\d{4}-(0[1-9]|1[0-2])$/, 'Expected YYYY-MM')
-    .optional()
-    .describe('By default, the month of asOf.'),
-  ...measures,
-  minVolume: unsignedDecimal.default('0').describe('CPCs with less are left out.'),
-  minComparables: z.coerce.number().int().min(1).max(MOST_COMPARABLES).default(3),
-  maxDistancePercent: z.coerce.number().positive().default(15),
-  ...sheetOptions.shape,
-  ...mappingOptions.shape,
-});
+import type { RunTerms } from './terms.ts';
 
 export const runSchema = z.lazy(() =>
   runRecordSchema.partial().extend({ ...jobStateSchema.shape, businessUnit: z.string() }),
 );
 export type Run = z.output<typeof runSchema>;
 
-export interface Caller {
-  headers: Headers;
-  actor: Actor;
-}
+export const deletionSchema = z.object({
+  id: z.string(),
+  dryRun: z.boolean(),
+  guidanceFrom: z.string().nullable().describe("The run that serves the unit's guidance once this one is gone."),
+});
 
 export async function startRun(
   services: PricingServices,
   file: Uint8Array,
-  options: z.output<typeof runQuery>,
-  sender: JobSender,
+  terms: RunTerms,
+  sender: JobSender & { caller: Caller },
 ): Promise<{ id: string }> {
-  const id = await startJob(services, pricingFlow, { kind: 'run', file, options }, sender, async () => {
-    const input = await services.pricingRuns.putInput(await inputOf(services, file, options, sender.actor));
-    return {
-      bytes: Buffer.from('The sales history is not kept, since it may name confidential accounts.'),
-      headers: { input, businessUnit: options.businessUnit, startedBy: sender.actor.by },
-    };
+  requireRole(sender.caller, `pricing.write.${terms.businessUnit}`);
+  const isStored = terms.from === 'stored';
+  const forFiles = Object.keys(terms).filter((name) => /Column$|^(sheet|decimal|dateOrder)$/.test(name));
+  if (isStored && (!isBlank(file) || forFiles.length > 0))
+    throw new Problem(
+      400,
+      'INVALID_REQUEST',
+      `A run on stored sales takes no ${forFiles[0] ?? 'file'}. Give that when you store a part.`,
+    );
+  const id = await startJob(services, pricingFlow, { kind: 'run', file, options: terms }, sender, async () => {
+    const start = { terms, startedBy: sender.actor.by, startedAt: services.clock.now().toISOString() };
+    const input = `inputs/${randomUUID()}`;
+    if (isStored) await partsFor(services, terms);
+    else await services.pricingRuns.putInput(input, await inputOfFile(services, file, start));
+    return payloadOf(input, start);
   });
   return { id };
 }
 
-async function inputOf(
-  { config, clock }: PricingServices,
-  file: Uint8Array,
-  options: z.output<typeof runQuery>,
-  actor: Actor,
-): Promise<RunInput> {
-  const reader = await config.reader();
-  const rates = { currency: [...(await reader.rows(fxRates))], unit: [...(await reader.rows(unitRates))] };
-  const leftOut = new LeftOut();
-  const { rows, sales, levers, ignoredColumns, warnings } = readHistory(file, options, leftOut);
-  const { cpcs, ...period } = combine(
-    sales,
-    { ...options, asOf: options.asOf ?? lastDateOf(sales, clock.today()) },
-    { currency: rateFrom(rates.currency), unit: rateFrom(rates.unit) },
-    leftOut,
-  );
-  const unused = leftOut.list();
-  if (cpcs.length === 0) {
-    const errors = unused.map(({ code, rows: count, explanation, examples }) => ({
-      path: code,
-      message: `${count} left out. ${explanation} ${examples[0]}`,
-    }));
-    throw new Problem(422, 'NO_ROWS', 'The file has no sale that a run can use. Check it, and asOf.', { errors });
-  }
-  if (cpcs.length > MOST_CPCS)
-    throw new Problem(
-      422,
-      'TOO_MANY_CPCS',
-      `The file has ${cpcs.length} CPCs, and a run holds ${MOST_CPCS}. Raise minVolume.`,
-    );
-  const { minVolume, minComparables, maxDistancePercent, version = period.asOf.slice(0, 7) } = options;
-  const outline = {
-    businessUnit: options.businessUnit,
-    version,
-    runDate: clock.today(),
-    startedAt: clock.now().toISOString(),
-    startedBy: actor.by,
-    ...period,
-    levers,
-    minVolume,
-    minComparables,
-    maxDistancePercent,
-    rows: { read: rows, used: unused.reduce((used, each) => used - each.rows, rows) },
-    leftOut: unused,
-    ignoredColumns,
-    warnings,
-  };
-  return { outline, rates, cpcs };
+/** A warning may name a product, whose name may hold that of an account that was flagged after the run. */
+async function shownAsFinished({ config }: PricingServices): Promise<(run: RunRecord) => Run> {
+  const mask = maskerOf((await confidentialAccounts(config)).map(({ name }) => name));
+  return (run) => ({ ...run, warnings: run.warnings.map(mask), status: 'done', error: null });
 }
 
-export async function requireReader({ authorize }: PricingServices, { headers }: Caller, unit: string): Promise<void> {
-  await authorize(headers, [`pricing.read.${unit}`]);
-}
-
-function finished(run: RunRecord): Run {
-  return { ...run, status: 'done', error: null };
-}
-
-async function findRun({ pricingRuns, ledger }: PricingServices, id: string): Promise<Run> {
+/** The record of a finished run, or else the state of its job. */
+async function findRun({ pricingRuns, ledger }: PricingServices, id: string): Promise<RunRecord | Run> {
   const run = await pricingRuns.get(id);
-  if (run) return finished(run);
+  if (run) return run;
   const message = (await ledger.get(id))?.value;
-  if (message?.flow !== pricingFlow.name)
-    throw new Problem(404, 'RUN_NOT_FOUND', 'There is no such run. GET /api/pricing/runs?businessUnit= lists them.');
-  const { businessUnit: unit = '', startedBy } = message.payloads[0].headers;
-  return { ...unfinishedJob(message), businessUnit: unit, startedBy };
+  if (message?.flow === pricingFlow.name && message.status !== 'done') {
+    const { businessUnit = '', startedBy } = message.payloads[0].headers;
+    return { ...unfinishedJob(message), businessUnit, startedBy };
+  }
+  // It has finished since the first look, or it has been deleted.
+  const finished = message && (await pricingRuns.get(id));
+  if (finished) return finished;
+  throw new Problem(404, 'RUN_NOT_FOUND', 'There is no such run. GET /api/pricing/runs?businessUnit= lists them.');
 }
 
 /** Whoever started a run may follow it, since this names no customer and no price. */
 export async function readRun(services: PricingServices, caller: Caller, id: string): Promise<Run> {
   const run = await findRun(services, id);
-  const own = run.startedBy === caller.actor.by ? (['pricing.write'] as const) : [];
-  await services.authorize(caller.headers, [`pricing.read.${run.businessUnit}`, ...own]);
-  return run;
+  const own = run.startedBy === caller.actor.by ? ([`pricing.write.${run.businessUnit}`] as const) : [];
+  requireRole(caller, `pricing.read.${run.businessUnit}`, ...own);
+  return 'status' in run ? run : (await shownAsFinished(services))(run);
 }
 
-export async function readFinishedRun(services: PricingServices, caller: Caller, id: string): Promise<RunRecord> {
+export async function readFinishedRun(
+  services: PricingServices,
+  caller: Caller,
+  id: string,
+  right: 'read' | 'write' = 'read',
+): Promise<RunRecord> {
   const run = await findRun(services, id);
-  await requireReader(services, caller, run.businessUnit);
-  if (run.status === 'done') return runRecordSchema.parse(run);
-  throw new Problem(409, 'RUN_NOT_DONE', `The run is ${run.status}. Read it once its status is done.`);
+  requireRole(caller, `pricing.${right}.${run.businessUnit}`);
+  if (!('status' in run)) return run;
+  const remedy = right === 'read' ? 'Read it once its status is done.' : 'An operator can discard its message.';
+  throw new Problem(409, 'RUN_NOT_DONE', `The run is ${run.status}. ${remedy}`);
 }
 
 export async function listRuns(
@@ -153,6 +96,23 @@ export async function listRuns(
   caller: Caller,
   query: PageQuery & { businessUnit: string },
 ): Promise<Page<Run>> {
-  await requireReader(services, caller, query.businessUnit);
-  return mapPage(await services.pricingRuns.list(query.businessUnit, query), finished);
+  requireRole(caller, `pricing.read.${query.businessUnit}`);
+  return mapPage(await services.pricingRuns.list(query.businessUnit, query), await shownAsFinished(services));
+}
+
+export async function deleteRun(
+  services: PricingServices,
+  caller: Caller,
+  id: string,
+  dryRun: boolean,
+): Promise<z.output<typeof deletionSchema>> {
+  const { pricingRuns, ledger } = services;
+  const run = await readFinishedRun(services, caller, id, 'write');
+  const next = await pricingRuns.latest(run.businessUnit, (other) => other.id !== id);
+  if (!dryRun) {
+    await pricingRuns.remove(run);
+    const input = (await ledger.get(id))?.value.payloads[0].headers.input;
+    if (input) await pricingRuns.removeInput(input);
+  }
+  return { id, dryRun, guidanceFrom: next?.id ?? null };
 }

@@ -1,16 +1,22 @@
 import * as z from 'zod';
-import { accounts, CONFIDENTIAL_TERM } from '../master-data/tables.ts';
+import type { Caller } from '../platform/http/auth.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { decimalText } from '../rules/index.ts';
+import type { Columns } from '../platform/storage/columns.ts';
+import { addDays, decimalText } from '../rules/index.ts';
+import type { PerFeature } from '../rules/price-guidance/model.ts';
+import { CONFIDENCES } from '../rules/price-guidance/ranges.ts';
 import { rounded } from '../rules/price-guidance/statistics.ts';
 import { type Column, columnsNamed, downloadSheet, formatOption, type SheetFormat, type Tab } from '../sheets/write.ts';
-import { type Masking, maskingOf } from './masking.ts';
+import { increaseOf, leverColumn, shapColumn } from './cpc-table.ts';
+import { REASONS } from './findings.ts';
+import { confidentialAccounts, type Masked, masked } from './masking.ts';
 import { asAmount, asPrice, asVolume, type Exact, exact, ONE } from './money.ts';
 import { type Rate, rateFrom } from './rates.ts';
-import type { AdvisedCpc, Family, RunRecord, RunResult } from './records.ts';
-import { type Caller, measures, readFinishedRun } from './runs.ts';
+import type { Family, RunRecord, RunResult } from './records.ts';
+import { readFinishedRun } from './runs.ts';
 import type { PricingServices } from './services.ts';
+import { measures } from './terms.ts';
 
 export const viewQuery = z.strictObject({ ...measures, format: formatOption });
 
@@ -37,119 +43,169 @@ export const shownCpcSchema = z.object({
   increasePercent: z.number().nullable(),
   impact: decimalText,
   comparableCount: z.int(),
-  reason: z.literal('TOO_FEW_COMPARABLES').nullable().describe('Why there is no recommendation.'),
+  reason: z.enum(REASONS).nullable().describe('Why there is no recommendation.'),
+  latestPrice: decimalText.nullable().describe('What was paid on the day of the last sale.'),
+  lastSaleOn: fact,
+  orderSize: decimalText.nullable().describe('The volume of its typical order.'),
+  customerSize: decimalText.nullable().describe("All that the customer bought, at each product's median price."),
+  lowPrice: decimalText.nullable().describe('The lower end of the range around the recommendation.'),
+  highPrice: decimalText.nullable(),
+  confidence: z.enum(CONFIDENCES).nullable(),
+  basis: z
+    .enum(['product', 'family'])
+    .nullable()
+    .describe('`family` where the product has too few customers of its own.'),
 });
 export type ShownCpc = z.output<typeof shownCpcSchema>;
 
-/** A CPC after masking, and its id. */
-export type Entry = AdvisedCpc & { id: string };
-
 type Measures = Partial<Record<'currency' | 'unit', string>>;
 
-/** A run as a reader may see it: masked, and in their currency and unit. Every answer about CPCs is made from one. */
+/** A run as a reader may see it: masked, and in their currency and unit. A CPC is a row, whose id is one more. */
 export class RunView {
   readonly currency: string | null;
   readonly unit: string | null;
-  readonly families: readonly Family[];
+  readonly cpcs: Columns;
   private readonly fx: Exact;
   private readonly unitRate: Rate;
 
   constructor(
     readonly run: RunRecord,
-    private readonly result: RunResult,
-    private readonly masking: Masking,
+    /** With the real names. No answer may be made from its texts. */
+    readonly unmasked: RunResult,
+    readonly masking: Masked,
     asked: Measures,
   ) {
     this.currency = chosen(asked.currency, run.currencies, 'currency', 'fx-rates');
     this.unit = chosen(asked.unit, run.units, 'unit', 'unit-rates');
-    this.families = result.families;
-    this.fx = rateFrom(result.rates.currency)(run.currency ?? '', this.currency ?? '', '') ?? ONE;
-    this.unitRate = rateFrom(result.rates.unit);
+    this.cpcs = masking.cpcs;
+    this.fx = rateFrom(unmasked.rates.currency)(run.currency ?? '', this.currency ?? '', '') ?? ONE;
+    this.unitRate = rateFrom(unmasked.rates.unit);
   }
 
   /** For one CPC alone, whose product may have a rate that others lack. */
-  inUnit(unit: string | undefined, { product }: Entry): RunView {
-    const own = unit && this.unitRate(this.run.unit ?? '', unit, product) ? [unit] : [];
+  inUnit(unit: string | undefined, row: number): RunView {
+    const own = unit && this.unitRate(this.run.unit ?? '', unit, this.realProduct(row)) ? [unit] : [];
     const run = { ...this.run, units: [...this.run.units, ...own] };
-    return new RunView(run, this.result, this.masking, { currency: this.currency ?? undefined, unit });
+    return new RunView(run, this.unmasked, this.masking, { currency: this.currency ?? undefined, unit });
   }
 
-  /** By impact. */
-  entries(): Entry[] {
-    return this.result.cpcs.map((cpc, at) => ({ id: String(at + 1), ...this.masking.mask(cpc) }));
+  /** Another run of the same currency and unit, read as this one is. */
+  withRatesFor({ run, unmasked, masking }: RunView): RunView {
+    const { currencies, units } = this.run;
+    const asked = { currency: this.currency ?? undefined, unit: this.unit ?? undefined };
+    return new RunView({ ...run, currencies, units }, { ...unmasked, rates: this.unmasked.rates }, masking, asked);
   }
 
-  entry(rank: number): Entry {
-    const cpc = this.result.cpcs[rank - 1];
-    if (cpc) return { id: String(rank), ...this.masking.mask(cpc) };
+  rowOf(id: number): number {
+    if (id <= this.cpcs.rows) return id - 1;
     throw new Problem(404, 'CPC_NOT_FOUND', `This run's CPCs have the ids 1 to ${this.run.cpcs}.`);
   }
 
-  /** The only way to a CPC by its real customer. */
-  find(matches: (cpc: AdvisedCpc) => boolean): { entry: Entry; isConfidential: boolean } | undefined {
-    const at = this.result.cpcs.findIndex(matches);
-    const cpc = this.result.cpcs[at];
-    return cpc && { entry: this.entry(at + 1), isConfidential: this.masking.isConfidential(cpc) };
+  /** Each with the name that a reader sees, and its rows. */
+  families(): (Family & { rows: number[] })[] {
+    const members = this.unmasked.cpcs.text('family').group(this.cpcs.text('family').codes.keys());
+    return this.unmasked.families.map((own) => ({
+      ...own,
+      family: this.masking.maskText(own.family),
+      rows: members.get(own.family) ?? [],
+    }));
   }
 
-  family(name: string): Family {
-    const found = this.families.find(({ family }) => family === name);
-    if (found) return found;
-    throw new Problem(404, 'FAMILY_NOT_FOUND', 'This run has no such family. Its route "families" lists them.');
+  /** Without its name. */
+  familyOf(row: number): Omit<Family, 'family'> {
+    const name = this.unmasked.cpcs.text('family').at(row);
+    return this.unmasked.families.find(({ family }) => family === name) as Family;
+  }
+
+  shapOf(row: number): PerFeature {
+    const { cpcs, run } = this;
+    const levers = run.levers.map((_, at) => cpcs.number(shapColumn(at), row));
+    return { product: cpcs.number('shapProduct', row), levers, volume: cpcs.number('shapVolume', row) };
+  }
+
+  private realProduct(row: number): string {
+    return this.unmasked.cpcs.text('product').at(row);
   }
 
   /** How many of the reader's unit one of the run's is. */
-  unitsOf({ product }: Entry): Exact {
-    return this.unitRate(this.run.unit ?? '', this.unit ?? '', product) ?? ONE;
+  unitsOf(row: number): Exact {
+    return this.unitRate(this.run.unit ?? '', this.unit ?? '', this.realProduct(row)) ?? ONE;
   }
 
-  price(of: Entry, price: string | number): string {
-    return asPrice(exact(price).times(this.fx).div(this.unitsOf(of)));
+  price(row: number, price: number): string {
+    return asPrice(exact(price).times(this.fx).div(this.unitsOf(row)));
   }
 
-  impact({ impact }: Entry): string {
-    return this.fx === ONE ? impact : asAmount(exact(impact).times(this.fx));
+  /** Null where the CPC has no such price. */
+  priceIn(column: string, row: number): string | null {
+    const price = this.cpcs.number(column, row);
+    return Number.isNaN(price) ? null : this.price(row, price);
   }
 
-  show(entry: Entry): ShownCpc {
-    const { id, customer, product, family, recommendedPrice } = entry;
+  /** An amount in the reader's currency, as whole cents, which add up exactly. */
+  cents(amount: number): number {
+    return amount && Math.round(100 * (this.fx === ONE ? amount : Number(asAmount(exact(amount).times(this.fx)))));
+  }
+
+  show(row: number): ShownCpc {
+    const { cpcs } = this;
+    const text = (name: string): string => cpcs.text(name).at(row);
+    const ifKnown = (name: string, shown: (figure: number) => string): string | null =>
+      Number.isNaN(cpcs.number(name, row)) ? null : shown(cpcs.number(name, row));
+    const volumeOf = (volume: number): string => asVolume(exact(volume).times(this.unitsOf(row)));
+    const recommendedPrice = this.priceIn('recommendedPrice', row);
     return {
-      id,
-      customer,
-      customerName: entry.customerName || null,
-      customerGroup: entry.customerGroup || null,
-      shipTo: entry.shipTo || null,
-      shipToName: entry.shipToName || null,
-      product,
-      family,
-      region: entry.region || null,
-      segment: entry.segment || null,
-      marketCluster: entry.marketCluster || null,
-      salesRep: entry.salesRep || null,
-      levers: Object.fromEntries(this.run.levers.map((name, at) => [name, entry.levers[at] ?? ''])),
+      id: String(row + 1),
+      customer: text('customer'),
+      customerName: text('customerName') || null,
+      customerGroup: text('customerGroup') || null,
+      shipTo: text('shipTo') || null,
+      shipToName: text('shipToName') || null,
+      product: text('product'),
+      family: text('family'),
+      region: text('region') || null,
+      segment: text('segment') || null,
+      marketCluster: text('marketCluster') || null,
+      salesRep: text('salesRep') || null,
+      levers: Object.fromEntries(this.run.levers.map((name, at) => [name, text(leverColumn(at))])),
       currency: this.currency,
       unit: this.unit,
-      volume: asVolume(exact(entry.volume).times(this.unitsOf(entry))),
-      currentPrice: this.price(entry, entry.currentPrice),
-      recommendedPrice: recommendedPrice && this.price(entry, recommendedPrice),
-      increasePercent: recommendedPrice === null ? null : rounded(increaseOf(entry), 2),
-      impact: this.impact(entry),
-      comparableCount: entry.comparables.length,
-      reason: recommendedPrice === null ? 'TOO_FEW_COMPARABLES' : null,
+      volume: volumeOf(cpcs.number('volume', row)),
+      currentPrice: this.price(row, cpcs.number('currentPrice', row)),
+      recommendedPrice,
+      increasePercent: recommendedPrice === null ? null : rounded(increaseOf(cpcs, row), 2),
+      impact: amountOf(this.cents(cpcs.number('impact', row))),
+      comparableCount: cpcs.number('comparableCount', row),
+      reason:
+        recommendedPrice === null ? (REASONS.find((each) => each === text('reason')) ?? 'TOO_FEW_COMPARABLES') : null,
+      latestPrice: this.priceIn('latestPrice', row),
+      lastSaleOn: ifKnown('lastDay', (day) => addDays('1970-01-01', day)),
+      orderSize: ifKnown('orderSize', volumeOf),
+      customerSize: ifKnown('customerSize', (value) => amountOf(this.cents(value))),
+      lowPrice: this.priceIn('lowPrice', row),
+      highPrice: this.priceIn('highPrice', row),
+      confidence: CONFIDENCES.find((each) => each === text('confidence')) ?? null,
+      basis: recommendedPrice === null ? null : text('basis') === 'family' ? 'family' : 'product',
     };
   }
 
-  /** CPCs for a spreadsheet, with a column for each lever. */
-  tab(name: string, figures: string, cpcs: readonly ShownCpc[]): Tab {
+  /** CPCs for a spreadsheet, with a column for each lever. The columns of `added` come last. */
+  tab(name: string, figures: string, cpcs: Iterable<ShownCpc>, added = ''): Tab {
     const titled = (lever: string): string => `${lever} (lever)`;
     const columns: Column[] = [
       ...columnsNamed(`id customer customerName product family ${figures} currency unit`),
       ...columnsNamed('customerGroup shipTo shipToName region segment marketCluster salesRep'),
       ...this.run.levers.map((lever) => ({ name: titled(lever) })),
+      ...(added ? columnsNamed(added) : []),
     ];
-    const levers = (cpc: ShownCpc): object =>
-      Object.fromEntries(Object.entries(cpc.levers).map(([lever, value]) => [titled(lever), value]));
-    return { name, columns, rows: cpcs.map((cpc) => ({ ...cpc, ...levers(cpc) })) };
+    function* rows(): Tab['rows'] {
+      for (const cpc of cpcs)
+        yield {
+          ...cpc,
+          ...Object.fromEntries(Object.entries(cpc.levers).map(([lever, value]) => [titled(lever), value])),
+        };
+    }
+    return { name, columns, rows: rows() };
   }
 
   download(format: SheetFormat, { name, columns, rows }: Tab, ...further: Tab[]): Promise<Reply<never>> {
@@ -157,9 +213,8 @@ export class RunView {
   }
 }
 
-/** In percent. */
-export function increaseOf({ currentPrice, recommendedPrice }: AdvisedCpc): number {
-  return (Number(recommendedPrice ?? currentPrice) / Number(currentPrice) - 1) * 100;
+export function amountOf(cents: number): string {
+  return asAmount(exact(cents).times('0.01'));
 }
 
 /** The first that is offered is the run's own. */
@@ -172,20 +227,28 @@ function chosen(asked: string | undefined, offered: readonly string[], kind: str
   throw new Problem(422, 'RATE_MISSING', detail);
 }
 
-/** Masking goes by the accounts as they are now, so flagging one also hides it in earlier runs. */
 export async function viewOf(
   { pricingRuns, config }: PricingServices,
   run: RunRecord,
   asked: Measures,
 ): Promise<RunView> {
   const result = await pricingRuns.result(run);
-  const confidential = await (await config.reader()).rowsWithTerm(accounts, CONFIDENTIAL_TERM);
-  return new RunView(run, result, maskingOf(confidential, result.cpcs), asked);
+  return new RunView(run, result, masked(await confidentialAccounts(config), result.cpcs), asked);
 }
 
 export async function openRun(
   services: PricingServices,
-  call: Caller & { params: { id: string }; query: Measures },
+  { caller, params, query }: { caller: Caller; params: { id: string }; query: Measures },
 ): Promise<RunView> {
-  return viewOf(services, await readFinishedRun(services, call, call.params.id), call.query);
+  return viewOf(services, await readFinishedRun(services, caller, params.id), query);
+}
+
+const MOST_CPCS_WRITTEN_AT_ONCE = 10_000;
+
+/** Whether the answer is a file that takes so long to write that it needs a thread of its own. */
+export async function isLargeDownload(
+  { pricingRuns }: PricingServices,
+  { params, query }: { params: { id: string }; query: { format: string } },
+): Promise<boolean> {
+  return query.format !== 'json' && ((await pricingRuns.get(params.id))?.cpcs ?? 0) > MOST_CPCS_WRITTEN_AT_ONCE;
 }

@@ -1,12 +1,21 @@
 import { pMapIterable } from 'p-map';
 import * as z from 'zod';
+import { products } from '../master-data/tables.ts';
 import type { Caller } from '../platform/http/auth.ts';
 import { type Page, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
 import { ifUnreadable } from '../platform/storage/formats.ts';
 import { ascending, firstParts, keyOf, PAST_EVERY_KEY, partsOf } from '../platform/storage/keys.ts';
-import { decimalText, identifier, isoDate, lazyByName, priceInForce, sameText } from '../rules/index.ts';
+import {
+  decimalText,
+  documentNumber,
+  identifier,
+  isoDate,
+  lazyByName,
+  priceInForce,
+  sameText,
+} from '../rules/index.ts';
 import { columnsNamed, downloadSheet, formatOption } from '../sheets/write.ts';
 import { confinedTo } from './ownership.ts';
 import type { StoredBook } from './price-books.ts';
@@ -122,4 +131,16 @@ function pricesOfBook(book: StoredBook, date: string): { row: string; value: Pri
     };
     return [{ row: book.partition + ascending(at), value }];
   });
+}
+
+/** Today's prices of an account for a product, named by its id or its number in SAP. A consignee's own price is left out. */
+export async function pricesOfProduct(services: QuoteServices, account: string, product: string): Promise<Price[]> {
+  const config = await services.config.reader();
+  const found: Price[] = [];
+  for await (const { value } of pricesOn(services, { account, limit: 100, format: 'json' }, undefined)) {
+    if (!value || value.finalConsignee !== null) continue;
+    const names = [value.product, (await config.row(products, value.product))?.material ?? value.product];
+    if (names.map(documentNumber).includes(documentNumber(product))) found.push(value);
+  }
+  return found;
 }

@@ -93,6 +93,7 @@ export {
   isAmong,
   isoDate,
   named,
+  optionalIdentifier,
   optionalText,
   positiveDecimal,
   sameText,

@@ -1,8 +1,7 @@
 import pMap from 'p-map';
 import type { ConfigReader } from '../config/config.ts';
-import { wordsOf } from '../config/words.ts';
-import { accounts, products } from '../master-data/tables.ts';
-import { type Account, documentNumber, type QuotedCombination } from '../rules/index.ts';
+import { accounts, accountsWithCode, products } from '../master-data/tables.ts';
+import { documentNumber, type QuotedCombination } from '../rules/index.ts';
 import type { SapPriceServices } from './services.ts';
 import { targetOf } from './tables.ts';
 
@@ -38,13 +37,6 @@ export async function pricesForBuyer(
     { concurrency: 16 },
   );
   return quoted.flat();
-}
-
-export async function accountsWithCode(config: ConfigReader, code: string): Promise<Account[]> {
-  const [word] = wordsOf(code);
-  return (word ? await config.rowsWithTerm(accounts, word) : []).filter(
-    ({ prsCode }) => documentNumber(prsCode ?? '') === documentNumber(code),
-  );
 }
 
 /** Undefined for a consignee that SAP does not know, whose price no order can ask for. */

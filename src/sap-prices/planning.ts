@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { accounts, products, units } from '../master-data/tables.ts';
+import { accounts, accountsWithCode, products, units } from '../master-data/tables.ts';
 import { Problem } from '../platform/http/problem.ts';
 import {
   type ConditionKey,
@@ -13,7 +13,6 @@ import {
   type WantedPrices,
   wantedInSap,
 } from '../rules/index.ts';
-import { accountsWithCode } from './buyers-prices.ts';
 import { readPrices, type SapPrice } from './condition-records.ts';
 import { type SentCombination, SentPrices } from './sent-prices.ts';
 import type { Market, SapPriceServices } from './services.ts';

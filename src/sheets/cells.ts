@@ -71,6 +71,8 @@ export function cellReaders(
         return new BadCell('The cell shows an error. Correct its formula, or calculate and save the workbook');
       if (typeof cell === 'string' && cell.startsWith(CHECK_MARK))
         return new BadCell(`It could not be read before. Correct it, and take ${CHECK_MARK} off`);
+      if (column.mayHaveDecimalPlace && typeof cell === 'string' && /^\d{1,15}\.0$/.test(cell))
+        return cell.slice(0, -2);
       if (kind === 'text') return isMadeDecimal ? MADE_DECIMAL : textOf(cell);
       if (kind === 'decimal')
         return decimalOf(typeof cell === 'string' && column.isAmount ? amountIn(cell).number : cell, readNumber);

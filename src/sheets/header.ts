@@ -14,6 +14,8 @@ export interface ExpectedColumn {
   labels?: readonly string[] | undefined;
   /** Whether it holds money, which may come with a currency's sign or code. */
   isAmount?: boolean | undefined;
+  /** Whether its ids may be written as 17850.0, and are then read as 17850. */
+  mayHaveDecimalPlace?: boolean | undefined;
   /** Whether the work can do without it. If it stands twice, the first then counts. */
   isDispensable?: boolean | undefined;
 }

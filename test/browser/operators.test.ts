@@ -214,6 +214,7 @@ test('a list names the rows that could not be read, beside the others', async ()
   await ui.goto('orders');
   await ui.see('order-damaged: It is not JSON.');
   await ui.see('0045001207');
+  expect(await ui.page.locator('tbody tr').count()).toBeGreaterThan(0);
 });
 
 test('what a role may not do is not offered, and signing out ends it', async () => {

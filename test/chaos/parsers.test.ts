@@ -7,11 +7,9 @@ import { envelopeOf } from '../../src/deliveries/envelope.ts';
 import { elementsOf } from '../../src/platform/http/json.ts';
 import { Problem } from '../../src/platform/http/problem.ts';
 import { advise } from '../../src/price-guidance/advise.ts';
-import { combine } from '../../src/price-guidance/combine.ts';
-import { readHistory } from '../../src/price-guidance/history.ts';
-import { LeftOut } from '../../src/price-guidance/left-out.ts';
-import { rateFrom } from '../../src/price-guidance/rates.ts';
-import { resultSchema } from '../../src/price-guidance/records.ts';
+import { inputOfFile } from '../../src/price-guidance/input.ts';
+import { resultSchema, runRecordSchema } from '../../src/price-guidance/records.ts';
+import { runQuery } from '../../src/price-guidance/terms.ts';
 import { readExtract } from '../../src/recipes/read-extract.ts';
 import { eventTypeOf, noticeOf, RecipeConversion } from '../../src/rules/index.ts';
 import { momentIn } from '../../src/sheets/dates.ts';
@@ -19,6 +17,7 @@ import { numberIn } from '../../src/sheets/numbers.ts';
 import { readSheet } from '../../src/sheets/read.ts';
 import { mutantsOf } from '../support/fuzz.ts';
 import { mapped, SAMPLE } from '../support/orders.ts';
+import { NO_RATES } from '../support/price-history.ts';
 import { AS_OF, recipe, together, zipOfTables } from '../support/recipes.ts';
 import { OTHER_FORMATS } from '../support/workbooks.ts';
 
@@ -152,17 +151,13 @@ test('events', () => {
 test('sales histories, as far as a result that can be stored', () => {
   const history = readFileSync('samples/pricing/history.csv', 'utf8').split('\n').slice(0, 12).join('\n');
   return survives(mutantsOf(history, [',']), async (file) => {
-    const [leftOut, rate] = [new LeftOut(), rateFrom([])];
-    const { cpcs } = combine(
-      readHistory(file, {}, leftOut).sales,
-      { asOf: '2026-12-31', minVolume: '0' },
-      { currency: rate, unit: rate },
-      leftOut,
+    const terms = runQuery.parse({ businessUnit: 'b', asOf: '2026-12-31', minComparables: 1, maxDistancePercent: 50 });
+    const { run, result } = await advise(
+      await inputOfFile(NO_RATES, file, { terms, startedBy: '', startedAt: '' }),
+      async () => {},
     );
-    const outline = { minComparables: 1, maxDistancePercent: 50, ignoredColumns: [] };
-    return resultSchema.parse(
-      (await advise({ outline, rates: { currency: [], unit: [] }, cpcs }, async () => {})).result,
-    );
+    runRecordSchema.parse({ id: 'R', ...run });
+    return resultSchema.parse({ ...result, cpcs: result.cpcs.layout() });
   });
 });
 

@@ -31,7 +31,7 @@ describe('import', () => {
       'pricingSetting,fromVolume,referencePrice,productManagerThreshold,salesDirectorThreshold',
       'N,0,10,3,8',
       '',
-      'N,100,9 EUR,3,8',
+      'N,100,9 kg,3,8',
       'N,200,9,5,3,8',
       'N,300,9,9,8',
       'N,0.0,10,3,8',
@@ -44,7 +44,7 @@ describe('import', () => {
     expect(writes).toEqual([]);
     expect(answer).toMatchObject({ status: 400, body: { code: 'INVALID_ROWS' } });
     expect(answer.body.errors.map(({ message }) => message)).toEqual([
-      expect.stringMatching(/^Row 4, referencePrice is "9 EUR": Expected a number/),
+      expect.stringMatching(/^Row 4, referencePrice is "9 kg": Expected a number/),
       expect.stringMatching(/^Row 5: It has 6 cells/),
       expect.stringMatching(/^Row 6, salesDirectorThreshold is "8": Expected at least productManagerThreshold/),
       expect.stringMatching(/^Row 7: The key N, 0 is in row 2 too/),
@@ -102,7 +102,7 @@ describe('import', () => {
       before: { endUse: 'Tyres', marketCluster: 'Mobility' },
       after: { endUse: 'Tyres', marketCluster: 'Rubber' },
     });
-    expect((await postCsv(path, file)).body).toEqual({ ...preview, dryRun: false });
+    expect((await postCsv(path, file)).body).toEqual({ ...preview, dryRun: false, id: expect.any(String) });
     expect((await app.all('/api/config/end-use-clusters')).map(({ endUse }) => endUse)).toEqual([
       'Inks',
       'Paints',
@@ -166,7 +166,10 @@ test('an export imports again unchanged, and holds no formula', async () => {
     const again = await postCsv(`/api/config/${name}?replace=true`, file.bytes);
     expect(again.body, name).toMatchObject({ added: 0, changed: 0, removed: 0 });
     const workbook = await app.get(`/api/config/${name}?format=xlsx`);
-    expect((await postCsv(`/api/config/${name}?replace=true`, workbook.bytes)).body).toEqual(again.body);
+    expect((await postCsv(`/api/config/${name}?replace=true`, workbook.bytes)).body).toEqual({
+      ...again.body,
+      id: expect.any(String),
+    });
   }
 });
 

@@ -39,6 +39,15 @@ describe('who sees what', async () => {
     }),
     sale('PLAIN', 11, { customerGroup: secret.customerGroup }),
   ];
+  // The earlier run has names inside longer texts, and its CPCs are gone from the later one.
+  const inside = { product: 'Blend QUIETWATER-pharma no. 2', family: 'Made for Quietwater', date: '2026-01-01' };
+  const earlier = [
+    sale('7700441', 7, { ...secret, ...inside }),
+    sale('OPEN', 9, { ...inside, family: 'F', payer: 'c/o Hushfield Ltd' }),
+    { ...rows[1], date: inside.date },
+  ];
+  const before = await priceRun(app, csvOf(earlier), { businessUnit: 'pharma', levers: 'payer' });
+  await app.put('/api/pricing/sales/pharma/all', csvOf(rows), { 'content-type': 'text/csv' });
   const run = await priceRun(app, csvOf(rows), { businessUnit: 'pharma', levers: 'payer,customer name' });
   // Flagged after the run.
   await app.configure({ accounts: [{ id: 'ACC-HUSH', name: 'Hush', reportingRegion: 'EMEA', confidential: true }] });
@@ -60,7 +69,11 @@ describe('who sees what', async () => {
         const needed = parameters
           .filter((each) => each.required && each.in === 'query')
           .map(({ name }) => `${name}=${NEEDED[name]}`);
-        const concrete = new Set([1, 2, 3, 4, 5].map((cpc) => path.replace('{id}', run.id).replace('{cpc}', cpc)));
+        const concrete = new Set(
+          [1, 2, 3, 4, 5].map((cpc) =>
+            path.replace('{id}', run.id).replace('{businessUnit}', 'pharma').replace('{cpc}', cpc),
+          ),
+        );
         return [...concrete].flatMap((each) =>
           choices('format').flatMap((format) =>
             choices('groupBy').map((group) => `${each}?${needed.join('&')}${format}${group}`),
@@ -89,8 +102,32 @@ describe('who sees what', async () => {
       '=Open Ltd',
       'Confidential',
     ]);
+    const writer = app.as('writer', ['pricing.write']);
+    expect((await writer.get(`${run.path}/cpcs`)).status).toBe(403);
     for (const view of ['', '/payload'])
       expect((await app.get(`/api/ops/messages/${run.id}${view}`)).text).not.toMatch(SECRETS);
+  });
+
+  test('a name inside a longer text is masked, and the rest of the text stays', async () => {
+    expect(await reader.all(`${before.path}/cpcs?customer=OPEN`)).toMatchObject([
+      { product: 'Blend Confidential no. 2', levers: { payer: 'c/o Confidential Ltd' } },
+    ]);
+    expect(before.warnings.join()).toContain('two families or more: Blend Confidential no. 2.');
+    for (const view of ['', '/cpcs', '/families', '/shap', '/prioritisation'])
+      expect((await reader.get(before.path + view)).text).not.toMatch(SECRETS);
+  });
+
+  test("a unit's writer changes that unit alone", async () => {
+    const inks = app.as('inks', ['pricing.write.inks']);
+    const csv = { 'content-type': 'text/csv' };
+    const tries = (unit) => [
+      inks.post(`/api/pricing/runs?businessUnit=${unit}&trial=true`, csvOf(rows), csv),
+      inks.put(`/api/pricing/sales/${unit}/x`, csvOf(rows.slice(1)), csv),
+      inks.delete(`/api/pricing/sales/${unit}/all`),
+    ];
+    const statuses = async (answers) => (await Promise.all(answers)).map(({ status }) => status);
+    expect(await statuses([...tries('pharma'), inks.delete(run.path)])).toEqual([403, 403, 403, 403]);
+    expect(await statuses(tries('inks'))).toEqual([202, 200, 404]);
   });
 
   test('asking for one finds nothing, unless the caller writes quotes', async () => {
@@ -104,7 +141,7 @@ describe('who sees what', async () => {
   });
 
   test("another unit's role gets 403 on each", async () => {
-    const other = app.as('other', ['pricing.read.pharm', 'pricing.read.coatings', 'pricing.write', 'ops']);
+    const other = app.as('other', ['pricing.read.pharm', 'pricing.read.coatings', 'pricing.write.coatings', 'ops']);
     for (const request of requests) expect([request, (await other.get(request)).status]).toEqual([request, 403]);
   });
 

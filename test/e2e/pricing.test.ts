@@ -56,13 +56,13 @@ describe('planted effects', async () => {
   });
 
   test("a CPC's recommendation can be worked out from what is shown", async () => {
-    const { comparables, recommendedPrice, currentPrice, volume, impact, shap, prediction } = await get(
+    const { comparables, recommendedPrice, currentPrice, latestPrice, volume, impact, shap, prediction } = await get(
       `${run.path}/cpcs/1`,
     );
     const prices = comparables.map(({ adjustedPrice }) => Number(adjustedPrice)).sort((one, other) => one - other);
     const middle = (prices.length - 1) / 2;
     expect(Number(recommendedPrice)).toBeCloseTo((prices[Math.floor(middle)] + prices[Math.ceil(middle)]) / 2, 3);
-    expect(Number(impact)).toBeCloseTo((recommendedPrice - currentPrice) * volume, 1);
+    expect(Number(impact)).toBeCloseTo((recommendedPrice - Math.max(currentPrice, latestPrice)) * volume, 1);
     expect(
       Object.values(shap.levers).reduce((sum, each) => sum + each, shap.base + shap.product + shap.volume),
     ).toBeCloseTo(prediction, 9);
@@ -96,7 +96,7 @@ describe('an untidy history', async () => {
     sale('B', 12.5, { ...kg, currency: 'USD' }),
     sale('C', 10_000, { ...kg, unit: 't', volume: 0.1, date: '2025-07-01' }),
     sale('D', 20, { ...kg, unit: 'L', volume: 50 }),
-    sale('A', 8, { ...kg, volume: -40 }),
+    sale('F', 8, { ...kg, volume: -40 }),
     sale('A', 8, { ...kg, volume: 0 }),
     sale('A', 0, kg),
     sale('A', 8, { ...kg, currency: 'XXX' }),
@@ -234,7 +234,7 @@ test('qts runs the sample, shows it and exports it', async () => {
   const run = await qts('pricing', 'run', 'samples/pricing/history.csv', ...unit, '--column', 'segment=Market cluster');
   expect(run).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/CREDIT_NOTE: 1 left out.*are ignored: Segment\./s),
+    stdout: expect.stringMatching(/are ignored: Segment\./s),
   });
   expect((await qts('pricing', 'show', ...unit, '--filter', 'region=EMEA')).stdout).toMatch(
     /have an increase.*Brennholt/s,

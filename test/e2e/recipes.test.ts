@@ -219,7 +219,7 @@ test('a table whose numbers could be read both ways follows the others', async (
 });
 
 test.each([
-  ['no zip', Buffer.from('PLNNR,PLNAL\n1,1'), /^Send an xlsx workbook/],
+  ['no zip', Buffer.from('PLNNR,PLNAL\n1,1'), /^Send a workbook/],
   ['no PLKO', zipOfTables({ PLPO: recipe(1).PLPO }), /named PLKO/],
   ['a table twice', zipSync({ 'PLKO.csv': Buffer.from('a'), 'plko (2).csv': Buffer.from('a') }), /are both PLKO/],
   ['a missing key', zipOfTables({ PLKO: [{ PLNNR: '1' }] }), /^PLKO.csv: The column PLNAL is missing/],

@@ -27,13 +27,13 @@ async function accuracyOf(asOf, scope, options) {
   return accuracy;
 }
 
-test.each(['2011-12-31', '2015-08-31'])(
-  "to %s, the held-out error is no worse than the product median's",
-  async (asOf) => {
-    const accuracy = await accuracyOf(asOf, 'CPCs with a recommendation');
-    expect(accuracy.meanErrorPercent).toBeLessThanOrEqual(accuracy.productMedianErrorPercent);
-  },
-);
+test.each([
+  ['2011-12-31', 3.95],
+  ['2015-08-31', 2.23],
+])("to %s, the held-out error is no worse than the product median's, nor than %s", async (asOf, released) => {
+  const accuracy = await accuracyOf(asOf, 'CPCs with a recommendation');
+  expect(accuracy.meanErrorPercent).toBeLessThanOrEqual(Math.min(accuracy.productMedianErrorPercent, released));
+});
 
 // For comparing with other methods, which price every CPC whose product they have seen. The yardsticks are the product
 // median's errors on other folds; on our own folds it is a little better than we are in 2015.
@@ -43,4 +43,20 @@ test.each([
 ])('to %s, with one comparable at any distance being enough, it is under %s', async (asOf, yardstick) => {
   const accuracy = await accuracyOf(asOf, 'every CPC', { minComparables: 1, maxDistancePercent: 1e9 });
   expect(accuracy.meanErrorPercent).toBeLessThan(yardstick);
+});
+
+test("on a wholesaler's year, the error by value is at most half the product median's", {
+  timeout: 300_000,
+}, async () => {
+  // Online Retail, by Daqing Chen, Sai Liang Sain and Kun Guo. The method's constants were chosen on its first six months.
+  const run = await priceRun(app, readFileSync(join(process.env.REFERENCE_DIR, 'online-retail.zip')), {
+    ...{ customerColumn: 'CustomerID', productColumn: 'StockCode', dateColumn: 'InvoiceDate' },
+    ...{ volumeColumn: 'Quantity', priceColumn: 'UnitPrice' },
+  });
+  const { accuracy, inRangePercent, cpcs } = run;
+  console.log(`Online Retail to ${run.asOf}: ${JSON.stringify({ ...accuracy, inRangePercent, cpcs })}`);
+  expect([run.rows.read, run.asOf]).toEqual([541_909, '2011-12-09']);
+  expect(accuracy.weightedErrorPercent).toBeLessThanOrEqual(accuracy.productMedianWeightedErrorPercent / 2);
+  expect(accuracy.advisedValuePercent).toBeGreaterThanOrEqual(90);
+  expect(inRangePercent).toBeGreaterThanOrEqual(78);
 });

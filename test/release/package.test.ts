@@ -123,7 +123,8 @@ test.each([
   const packages = Object.keys(bundled.metafile.inputs).flatMap(
     (path) => /node_modules\/(?!.*node_modules)([^/]+)/.exec(path)?.[1] ?? [],
   );
-  expect(new Set(packages)).toEqual(new Set(['quote-to-ship', 'zod', 'big.js']));
+  const forCountries = ['country-region-data', 'diacritics', 'i18n-iso-countries'];
+  expect(new Set(packages)).toEqual(new Set(['quote-to-ship', 'zod', 'big.js', '@noble', ...forCountries]));
   const printed = [];
   runInNewContext(bundled.outputFiles[0].text, { console: { log: (...words) => printed.push(...words) } });
   expect(printed).toEqual(['0.3', true]);

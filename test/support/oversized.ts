@@ -68,7 +68,7 @@ export const OVERSIZED = [
   ],
   ['48 MB of rows in JSON', PRODUCTS, () => `[${'{},'.repeat(16e6)}{}]`, 'TOO_MANY_ROWS'],
   ['48 MB of values in one JSON row', PRODUCTS, () => `[[${'{},'.repeat(16e6)}{}]]`, 'TOO_MANY_ROWS'],
-  ['600,000 sales', PRICING, () => HISTORY + 'A,P,F,2026-01-01,1,1\n'.repeat(6e5), 'TOO_MANY_ROWS'],
+  ['1,100,000 sales', PRICING, () => HISTORY + 'A,P,F,2026-01-01,1,1\n'.repeat(11e5), 'TOO_MANY_ROWS'],
   ['a line of 49 million cells', PRICING, () => `${HISTORY}${','.repeat(49e6)}a`, 'UNREADABLE_FILE'],
   [
     '60 million cells',

@@ -57,3 +57,9 @@ export const sale = (customer, price, more) => ({
   price,
   ...more,
 });
+
+/** All that a run on a file needs of the services. */
+export const NO_RATES = {
+  config: { reader: async () => ({ rows: async () => [] }) },
+  clock: { today: () => '2026-12-31' },
+};

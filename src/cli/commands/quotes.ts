@@ -176,7 +176,7 @@ function addImport(quotes: Command): void {
         headers: { Prefer: 'respond-async' },
       });
       const data = await resultOfJob(
-        () => api.call('GET /api/quotes/imports/{id}', { params: having(receipt, 'id') }),
+        () => api.call('GET /api/quote-imports/{id}', { params: having(receipt, 'id') }),
         (done, total) => progress('Importing', done, total),
       );
       const { imported, unchanged, heldBack } = data.counts;

@@ -8,7 +8,7 @@ import { Download, Field, Filters } from '../ui/forms.tsx';
 import { Card, Facts, Figures, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, Table } from '../ui/table.tsx';
-import { nameOf, type ShownCpc } from './pricing-run.tsx';
+import { NO_ADVICE, nameOf, type ShownCpc } from './pricing-run.tsx';
 
 type CpcComparison = Answer<'GET /api/pricing/runs/{id}/cpcs/{cpc}'>;
 type Simulation = Answer<'GET /api/pricing/runs/{id}/cpcs/{cpc}/simulation'>;
@@ -38,7 +38,7 @@ export function Comparables({ id, query: { cpc = '1', currency, unit } }: Addres
     >
       <Loaded from={comparison}>
         {(own) => {
-          const { comparables, levers, volume, currentPrice, recommendedPrice } = own;
+          const { comparables, levers, volume, currentPrice, recommendedPrice, priceInForce: quoted } = own;
           const simulation = (of: ShownCpc): string => hrefOf('simulation', id, { cpc: of.id, volume, ...measures });
           const pointOf = (of: ShownCpc, price: string) => ({
             x: Number(of.volume),
@@ -55,6 +55,7 @@ export function Comparables({ id, query: { cpc = '1', currency, unit } }: Addres
             ...Object.fromEntries(leverColumns),
             '#Distance': (of) => percent(of.distancePercent),
             '#Volume': (of) => amount(of.volume),
+            '#Order size': (of) => amount(of.orderSize),
             '#Price': (of) => amount(of.currentPrice),
             '#At this volume': (of) => <a href={simulation(of)}>{amount(of.adjustedPrice)}</a>,
           };
@@ -68,8 +69,11 @@ export function Comparables({ id, query: { cpc = '1', currency, unit } }: Addres
                   'Impact a year': money(own.impact),
                 }}
               />
-              {own.reason && (
-                <Notice tone="warn">Too few customers of this product are close enough for a recommendation.</Notice>
+              {own.reason && <Notice tone="warn">There is no recommendation. {NO_ADVICE[own.reason]}.</Notice>}
+              {own.basis === 'family' && (
+                <Notice tone="plain">
+                  This product has few customers, so their prices are adjusted by what its family shows.
+                </Notice>
               )}
               <div class="columns">
                 <Card title="Price and volume">
@@ -105,6 +109,13 @@ export function Comparables({ id, query: { cpc = '1', currency, unit } }: Addres
                       'Ship-to': own.shipToName ?? own.shipTo,
                       Family: own.family,
                       Volume: `${amount(volume)} ${own.unit ?? ''}`,
+                      'Typical order': amount(own.orderSize),
+                      'Latest price': own.latestPrice && `${amount(own.latestPrice)}, on ${own.lastSaleOn}`,
+                      'Price in force':
+                        quoted &&
+                        `${amount(quoted.price)} ${quoted.currency} until ${quoted.until}, by quote ${quoted.quote}`,
+                      Range: own.lowPrice && `${amount(own.lowPrice)} to ${amount(own.highPrice)}`,
+                      Confidence: own.confidence && inWords(own.confidence),
                       "Comparables' median": amount(own.medianPrice),
                       ...Object.fromEntries(Object.entries(levers).map(([lever, value]) => [inWords(lever), value])),
                       'Sales rep': own.salesRep,

@@ -3,12 +3,14 @@ import { type Address, go } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { count, inWords, percent } from '../format.ts';
 import { Bars } from '../ui/bars.tsx';
+import { Bubbles } from '../ui/charts.tsx';
 import { Download, Field, Filters } from '../ui/forms.tsx';
 import { Card, Facts, Notice } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { RunPage } from './pricing-run.tsx';
 
 const MOST_VALUES = 12;
+const MOST_BUBBLES = 60;
 
 export function LeverWeights({ id, query }: Address): VNode {
   return (
@@ -79,26 +81,45 @@ function Effects({ id, family, levers }: { id: string; family: string; levers: r
     >
       <Loaded from={useLoad(family, () => api.list(route, { params, query: entered({ family }) }))}>
         {({ items: effects }) => (
-          <div class="panels">
-            {levers.map((lever) => {
-              const all = effects.filter((each) => each.lever === lever);
-              const ends = all.filter((_, at) => at < MOST_VALUES / 2 || at >= all.length - MOST_VALUES / 2);
-              const bars = ends.map(({ value, effectPercent }) => ({
-                name: value || 'Not given',
-                value: effectPercent,
-                shown: percent(effectPercent),
-              }));
-              return (
-                all.length > 0 && (
-                  <div>
-                    <h3>{inWords(lever)}</h3>
-                    <Bars label={inWords(lever)} bars={bars} scale={effects.map((each) => each.effectPercent)} />
-                    {ends.length < all.length && <small>The highest and lowest of {count(all.length)}.</small>}
-                  </div>
-                )
-              );
-            })}
-          </div>
+          <>
+            <Bubbles
+              label="The effect of each lever's values on the price. A bubble's area is its number of CPCs"
+              columns={levers
+                .map((lever) => ({
+                  name: inWords(lever),
+                  bubbles: effects
+                    .filter((each) => each.lever === lever && lever !== 'product')
+                    .sort((one, other) => other.cpcs - one.cpcs)
+                    .slice(0, MOST_BUBBLES)
+                    .map(({ value, effectPercent, cpcs }) => ({
+                      y: effectPercent,
+                      size: cpcs,
+                      name: `${value || 'Not given'}: ${percent(effectPercent)}, ${count(cpcs)} CPCs`,
+                    })),
+                }))
+                .filter(({ bubbles }) => bubbles.length > 0)}
+            />
+            <div class="panels">
+              {levers.map((lever) => {
+                const all = effects.filter((each) => each.lever === lever);
+                const ends = all.filter((_, at) => at < MOST_VALUES / 2 || at >= all.length - MOST_VALUES / 2);
+                const bars = ends.map(({ value, effectPercent }) => ({
+                  name: value || 'Not given',
+                  value: effectPercent,
+                  shown: percent(effectPercent),
+                }));
+                return (
+                  all.length > 0 && (
+                    <div>
+                      <h3>{inWords(lever)}</h3>
+                      <Bars label={inWords(lever)} bars={bars} scale={effects.map((each) => each.effectPercent)} />
+                      {ends.length < all.length && <small>The highest and lowest of {count(all.length)}.</small>}
+                    </div>
+                  )
+                );
+              })}
+            </div>
+          </>
         )}
       </Loaded>
     </Card>

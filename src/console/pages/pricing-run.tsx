@@ -3,9 +3,9 @@ import type { Answer, Done, Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { amount, count, counted, inWords, money, percent } from '../format.ts';
-import { may } from '../session.ts';
+import { may, mayPrice } from '../session.ts';
 import { Bars } from '../ui/bars.tsx';
-import { Download, Field, Filters } from '../ui/forms.tsx';
+import { Ask, Download, Field, Filters } from '../ui/forms.tsx';
 import { Job } from '../ui/job.tsx';
 import { Card, Empty, Facts, Figures, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
@@ -14,15 +14,20 @@ import { type Columns, PagedTable } from '../ui/table.tsx';
 type RunRecord = Done<Answer<'GET /api/pricing/runs/{id}'>>;
 export type ShownCpc = Item<'GET /api/pricing/runs/{id}/cpcs'>;
 
-const FILTERS = ['family', 'region', 'segment', 'marketCluster', 'salesRep', 'product', 'customer'];
-const GROUPS = ['family', 'region', 'segment', 'product', 'customer'];
+const FILTERS = ['family', 'region', 'segment', 'marketCluster', 'salesRep', 'product', 'customer', 'shipTo'];
+const GROUPS = ['family', 'region', 'segment', 'product', 'customer', 'shipTo'];
+export const NO_ADVICE: Record<string, string> = {
+  TOO_FEW_COMPARABLES: 'Too few comparables',
+  UNIT_MIX: 'Its price looks like another unit',
+  PRICES_SCATTER: "The product's prices differ too widely",
+};
 const MOST_BARS = 10;
 
 export function nameOf({ customer, customerName }: ShownCpc): string {
   return customerName ?? customer;
 }
 
-/** The frame of a run's two tabs. */
+/** The frame of a run's tabs. */
 export function RunPage({
   id,
   tab,
@@ -40,6 +45,7 @@ export function RunPage({
       tabs={[
         ['Prioritisation', hrefOf('run', id)],
         ['Lever weights', hrefOf('levers', id)],
+        ['Since the last run', hrefOf('changes', id)],
       ]}
     >
       <Job id={id} read={() => api.call('GET /api/pricing/runs/{id}', { params: { id } })}>
@@ -59,9 +65,13 @@ export function Prioritisation({ id, query }: Address): VNode {
 
 function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): VNode {
   const { groupBy = 'family', ...filters } = query;
+  const { sort, ...totalled } = query;
   const params = { id: run.id };
   const priorities = useLoad(query, () =>
-    api.call('GET /api/pricing/runs/{id}/prioritisation', { params, query: entered({ ...query, limit: MOST_BARS }) }),
+    api.call('GET /api/pricing/runs/{id}/prioritisation', {
+      params,
+      query: entered({ ...totalled, limit: MOST_BARS }),
+    }),
   );
   const measures = { currency: query.currency, unit: query.unit };
   const unit = query.unit ?? run.unit ?? 'unit';
@@ -71,13 +81,27 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
     Region: ({ region }) => region,
     [`#Volume (${unit})`]: ({ volume }) => amount(volume),
     '#Price': ({ currentPrice }) => amount(currentPrice),
-    '#Recommended': ({ recommendedPrice }) => amount(recommendedPrice) ?? <small>Too few comparables</small>,
+    '#Recommended': ({ recommendedPrice, reason }) =>
+      amount(recommendedPrice) ?? <small>{NO_ADVICE[reason ?? '']}</small>,
     '#Increase': ({ increasePercent }) => percent(increasePercent),
     '#Impact': ({ impact }) => money(impact),
+    Confidence: ({ confidence, basis }) =>
+      confidence && `${inWords(confidence)}${basis === 'family' ? ', from its family' : ''}`,
+    'Quoted until': ({ priceInForce }) => priceInForce?.until,
   };
   return (
     <Loaded from={priorities}>
-      {({ cpcs, cpcsWithIncrease, totalImpact, medianIncreasePercent, minVolume, currency, choices, items }) => (
+      {({
+        cpcs,
+        cpcsWithIncrease,
+        totalImpact,
+        medianIncreasePercent,
+        minVolume,
+        minImpact,
+        currency,
+        choices,
+        items,
+      }) => (
         <>
           <Figures
             of={{
@@ -86,6 +110,7 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
               'With an increase': count(cpcsWithIncrease),
               'Median increase': percent(medianIncreasePercent) ?? '–',
               [`Volume threshold (${run.unit ?? 'unit'})`]: amount(minVolume),
+              'Least impact': amount(minImpact),
             }}
           />
           <Card>
@@ -93,6 +118,11 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
               {FILTERS.filter((name) => choices[name]?.length !== 0).map((name) => (
                 <Field name={name} options={choices[name]} none="All" value={query[name]} />
               ))}
+              <Field name="customerName" value={query.customerName} />
+              <Field name="cpc" label="CPC number" value={query.cpc} />
+              <Field name="confidence" options={['high', 'medium', 'low']} none="Any" value={query.confidence} />
+              <Field name="minImpact" label="Least impact" value={query.minImpact} />
+              <Field name="sort" label="Largest first" options={['impact', 'price', 'volume']} value={sort} />
               <Field name="groupBy" label="Impact by" options={GROUPS} value={groupBy} />
               {run.currencies.length > 1 && <Field name="currency" options={run.currencies} value={query.currency} />}
               {run.units.length > 1 && <Field name="unit" options={run.units} value={query.unit} />}
@@ -104,7 +134,7 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
               actions={
                 <Download
                   route="GET /api/pricing/runs/{id}/prioritisation"
-                  call={{ params, query: entered({ ...query, format: 'xlsx' }) }}
+                  call={{ params, query: entered({ ...totalled, format: 'xlsx' }) }}
                 />
               }
             >
@@ -138,7 +168,7 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
             <PagedTable
               label="CPCs"
               route="GET /api/pricing/runs/{id}/cpcs"
-              call={{ params, query: entered(filters) }}
+              call={{ params, query: entered({ ...filters, priceInForce: true }) }}
               columns={columns}
               empty="No CPC matches these filters."
             />
@@ -152,13 +182,19 @@ function Priority({ run, query }: { run: RunRecord; query: Address['query'] }): 
 function About({ run }: { run: RunRecord }): VNode {
   const { accuracy, rows, leftOut, warnings, withoutRecommendation: without } = run;
   return (
-    <Card title={`${run.businessUnit}, ${run.version}`}>
+    <Card
+      title={`${run.businessUnit}, ${run.version}${run.trial ? ' (trial)' : ''}`}
+      actions={mayPrice(run.businessUnit) && <DeleteRun run={run} />}
+    >
       <Facts
         of={{
           'Twelve months to': run.asOf,
           'Run on': run.runDate,
           'Held-out error': percent(accuracy.meanErrorPercent),
           'Error of product median': percent(accuracy.productMedianErrorPercent),
+          'Error by value': percent(accuracy.weightedErrorPercent),
+          'Of product median, by value': percent(accuracy.productMedianWeightedErrorPercent),
+          'Value with advice': percent(accuracy.advisedValuePercent),
         }}
       />
       {without.cpcs > 0 && (
@@ -185,5 +221,17 @@ function About({ run }: { run: RunRecord }): VNode {
         </details>
       )}
     </Card>
+  );
+}
+
+function DeleteRun({ run: { id, businessUnit } }: { run: RunRecord }): VNode {
+  const remove = async (): Promise<void> => {
+    await api.call('DELETE /api/pricing/runs/{id}', { params: { id } });
+    go('pricing', '', { businessUnit });
+  };
+  return (
+    <Ask button="Delete" title="Delete this run" confirm="Delete" isDanger onConfirm={remove}>
+      <p>This cannot be undone. If the run serves guidance, the one before it takes over.</p>
+    </Ask>
   );
 }

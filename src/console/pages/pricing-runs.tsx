@@ -4,15 +4,14 @@ import type { Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { count, percent } from '../format.ts';
-import { may, pricingUnits } from '../session.ts';
-import { Ask, Field, FileDrop, FileOptions, Filters, type Values } from '../ui/forms.tsx';
+import { mayPrice, pricingUnits } from '../session.ts';
+import { Ask, Field, FileDrop, Filters, type Values } from '../ui/forms.tsx';
 import { Card, Empty, Page } from '../ui/layout.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
-
-const MAPPED = ['customer', 'product', 'family', 'date', 'volume', 'value', 'price'];
+import { OtherTitles, StoredSales, TrialChoice } from './pricing-sales.tsx';
 
 const COLUMNS: Columns<Item<'GET /api/pricing/runs'>> = {
-  Version: ({ id, version }) => <a href={hrefOf('run', id)}>{version}</a>,
+  Version: ({ id, version, trial }) => <a href={hrefOf('run', id)}>{trial ? `${version} (trial)` : version}</a>,
   'Run on': ({ runDate }) => runDate,
   By: ({ startedBy }) => startedBy,
   'Twelve months to': ({ asOf }) => asOf,
@@ -29,7 +28,7 @@ export function PricingRuns({ query }: Address): VNode {
     <Page
       title="Pricing"
       lead="Who pays less than comparable customers, and what to ask instead."
-      actions={may('pricing.write') && <NewRun businessUnit={businessUnit} />}
+      actions={mayPrice() && <NewRun businessUnit={businessUnit} />}
     >
       <Card>
         {units.length > 0 && (
@@ -58,6 +57,7 @@ export function PricingRuns({ query }: Address): VNode {
           </Empty>
         )}
       </Card>
+      {businessUnit && <StoredSales businessUnit={businessUnit} />}
     </Page>
   );
 }
@@ -76,17 +76,9 @@ function NewRun({ businessUnit }: { businessUnit: string | undefined }): VNode {
         <Field name="asOf" label="Twelve months to (optional)" type="date" />
         <Field name="minVolume" label="Least volume (optional)" />
         <Field name="levers" label="Lever columns (optional)" hint="As in Region, Incoterm" />
+        <TrialChoice />
       </div>
-      <details>
-        <summary>My file has other titles or formats</summary>
-        <div class="fields">
-          {MAPPED.map((field) => (
-            <Field name={`${field}Column`} />
-          ))}
-          <Field name="sheet" />
-          <FileOptions of={{}} />
-        </div>
-      </details>
+      <OtherTitles />
     </Ask>
   );
 }

@@ -115,6 +115,51 @@ export function Scatter({ label, xLabel, series }: ScatterProps): VNode {
   );
 }
 
+const LARGEST_BUBBLE = 22;
+
+/** A column of bubbles for each name, over an axis in percent. */
+export function Bubbles({
+  label,
+  columns,
+}: {
+  label: string;
+  columns: readonly { name: string; bubbles: readonly { y: number; size: number; name: string }[] }[];
+}): VNode | null {
+  const all = columns.flatMap(({ bubbles }) => bubbles);
+  if (all.length === 0) return null;
+  const [ys, largest] = [all.map(({ y }) => y), Math.max(...all.map(({ size }) => size))];
+  const margin = (Math.max(...ys) - Math.min(...ys)) / 8;
+  const legend = { 'Raises the price (%)': 'busy', 'Lowers it': 'warn' };
+  return (
+    <Frame label={label} ticks={ticksOf(Math.min(...ys) - margin, Math.max(...ys) + margin)} legend={legend}>
+      {(width, yOf) => {
+        const step = (width - PLOT.left - PLOT.right) / columns.length;
+        return columns.map(({ name, bubbles }, at) => {
+          const x = PLOT.left + (at + 0.5) * step;
+          return (
+            <g>
+              {bubbles.map(({ y, size, name: title }) => (
+                <circle
+                  class={y < 0 ? 'warn' : 'busy'}
+                  cx={x}
+                  cy={yOf(y)}
+                  r={Math.max(LARGEST_BUBBLE * Math.sqrt(size / largest), 2)}
+                  opacity={0.55}
+                >
+                  <title>{title}</title>
+                </circle>
+              ))}
+              <text x={x} y={PLOT.height - PLOT.bottom + 18 + (step < 90 ? (at % 2) * 14 : 0)} text-anchor="middle">
+                {name}
+              </text>
+            </g>
+          );
+        });
+      }}
+    </Frame>
+  );
+}
+
 /** Stacked columns of counts. `series` gives each name its tone. */
 export function Columns({
   label,

@@ -30,6 +30,7 @@ export type Role = (typeof ROLES)[number] | `${(typeof SCOPED)[number]}${string}
 
 // On a route, such a role admits its holders for any name. The handler must then ask for the role of the one that it serves.
 export const SOME_UNITS_READER: Role = 'pricing.read.<business unit>';
+export const SOME_UNITS_WRITER: Role = 'pricing.write.<business unit>';
 export const SOME_TABLES_WRITER: Role = 'config.write.<table>';
 export const ALL_UNITS_READER: Role = 'pricing.read.*';
 

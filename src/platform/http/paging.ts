@@ -81,8 +81,11 @@ export async function takePage<Item>(
 }
 
 /** One page of a list that is in memory and never changes. */
-export function pageOf<Item>(all: readonly Item[], { cursor: after, limit }: PageQuery): Page<Item> {
+export function pageOf<Item>(
+  all: { length: number; slice(start: number, end: number): Iterable<Item> },
+  { cursor: after, limit }: PageQuery,
+): Page<Item> {
   const start = Math.max(Number.parseInt(after ?? '0', 10) || 0, 0);
   const next = start + limit < all.length ? Buffer.from(String(start + limit)).toString('base64url') : null;
-  return { items: all.slice(start, start + limit), next };
+  return { items: [...all.slice(start, start + limit)], next };
 }

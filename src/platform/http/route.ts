@@ -67,8 +67,12 @@ export interface RouteDefinition<Services, Params, Query, Content, Result> exten
   query?: z.ZodType<Query>;
   body?: Body<Content>;
   response?: z.ZodType<Result>;
-  /** Whether this body is to be worked on in a thread of its own, so that other requests are answered meanwhile. */
-  isHeavy?(body: NoInfer<Content>): boolean;
+  /** Whether this request is to be worked on in a thread of its own, so that others are answered meanwhile. */
+  isHeavy?(
+    body: NoInfer<Content>,
+    call: NoInfer<{ params: Params; query: Query }>,
+    services: Services,
+  ): boolean | Promise<boolean>;
   handle(call: Call<Params, Query, Content>, services: Services): Promise<NoInfer<Result> | Reply<NoInfer<Result>>>;
 }
 
@@ -117,7 +121,7 @@ export function defineRoute<
       const given = { params: pathParameters(request), query: Object.fromEntries(request.query) };
       const admitted = await admit(request.headers, given, services);
       const content = await (body ?? NO_BODY).read(request, Object(admitted.params));
-      if (!definition.isHeavy?.(content as Content))
+      if (!(await definition.isHeavy?.(content as Content, admitted as { params: Params; query: Query }, services)))
         return carryOut({ ...invocation, ...admitted, body: content }, services);
       return answerApart(
         services.threads,

@@ -22,10 +22,12 @@ export class Blobs {
   async getBytes(name: string): Promise<Buffer> {
     try {
       const blob = (await this.container()).getBlobClient(name);
-      const chunks: Buffer[] = [];
-      const { readableStreamBody = [] } = await blob.download(0, undefined, inTime());
-      for await (const chunk of readableStreamBody) chunks.push(Buffer.from(chunk));
-      return Buffer.concat(chunks);
+      const { readableStreamBody = [], contentLength = 0 } = await blob.download(0, undefined, inTime());
+      const bytes = Buffer.alloc(contentLength);
+      let filled = 0;
+      for await (const chunk of readableStreamBody) filled += (chunk as Buffer).copy(bytes, filled);
+      if (filled !== contentLength) throw new Error('A download was cut short');
+      return bytes;
     } catch (error) {
       throw statusOf(error) === 404 ? Unreadable.damaged('record', `its blob ${name} is missing`) : storageFault(error);
     }

@@ -1,7 +1,6 @@
-import { compareText, groupBy, lazyByName } from '../grouping.ts';
-import { adjustedPrice } from './curve.ts';
-import { type Model, type Observation, type PerFeature, shapValues, weightsOf } from './model.ts';
-import { median } from './statistics.ts';
+import { compareText, compositeKey, lazyByName } from '../grouping.ts';
+import { type MeasureWeight, stepsBetween } from './measures.ts';
+import { type Model, type Observation, type PerFeature, sizeOf } from './model.ts';
 
 export interface Closeness {
   minComparables: number;
@@ -15,13 +14,6 @@ export interface Comparable<Cpc> {
   distance: number;
 }
 
-export interface Comparison<Cpc> {
-  /** Nearest first. */
-  comparables: Comparable<Cpc>[];
-  /** The median of their prices at the target's volume. Null if they are too few. */
-  price: number | null;
-}
-
 /** One value of one lever. CPCs that have it share this object. */
 interface Level {
   value: string;
@@ -33,51 +25,55 @@ interface Placed<Cpc> {
   cpc: Cpc;
   /** The heaviest first. */
   levers: Level[];
-  logVolume: number;
+  logSize: number;
 }
 
 export const MOST_COMPARABLES: number = 15;
 /** Of a product with more CPCs, this many on either side in the order of the levers are searched. That keeps time linear. */
 const REACH = 150;
+/** Numeric levers explain much of the model's spread, so with them only near ties are taken too. */
+const MARGIN_WITH_MEASURES = 0.03;
 
-/** Finds the nearest CPCs of the same product: only volume is adjusted for, so another product's price says nothing. */
+/** Finds the nearest CPCs of the same product: only size is adjusted for, so another product's price says nothing. */
 export class Neighbourhood<Cpc extends Observation> {
-  readonly weights: PerFeature;
-  private readonly levers: { at: number; levelOf(value: string): Level }[];
-  private readonly byProduct: Map<string, Placed<Cpc>[]>;
+  private readonly levelsOf: (levers: readonly string[]) => Level[];
+  private readonly measures: { at: number; gap: number }[];
+  /** How much farther than the last one needed a comparable may be. */
+  private readonly margin: number;
+  private readonly placedOf: (product: string) => Placed<Cpc>[];
 
   constructor(
     private readonly model: Model,
-    cpcs: readonly Cpc[],
+    private readonly weights: PerFeature & { measures: readonly MeasureWeight[] },
+    byProduct: ReadonlyMap<string, readonly Cpc[]>,
     private readonly closeness: Closeness,
   ) {
-    this.weights = weightsOf(cpcs.map((cpc) => shapValues(model, cpc)));
-    this.levers = [...this.weights.levers.entries()]
+    const levers = [...weights.levers.entries()]
       .sort(([, one], [, other]) => other - one)
       .map(([at, weight]) => ({
         at,
         levelOf: lazyByName((value) => ({ value, weight, effect: model.levers[at]?.get(value) ?? 0 })),
       }));
-    this.byProduct = groupBy(
-      cpcs.map((cpc) => this.place(cpc)),
-      ({ cpc }) => cpc.product,
+    const shared = lazyByName((key) => {
+      const values: string[] = JSON.parse(key);
+      return levers.map(({ at, levelOf }) => levelOf(values[at] ?? ''));
+    });
+    this.levelsOf = (values) => shared(compositeKey(...values));
+    this.measures = weights.measures.map(({ gap }, at) => ({ at, gap })).filter(({ gap }) => gap > 0);
+    this.margin = model.spread * (this.measures.length > 0 ? MARGIN_WITH_MEASURES : 1);
+    this.placedOf = lazyByName((product) =>
+      (byProduct.get(product) ?? []).map((cpc) => this.place(cpc)).sort(inLeverOrder),
     );
-    for (const placed of this.byProduct.values()) placed.sort(inLeverOrder);
-  }
-
-  compare(cpc: Cpc): Comparison<Cpc> {
-    const comparables = this.nearest(this.place(cpc));
-    const prices = comparables.map((each) => adjustedPrice(this.model.curve, each.cpc, cpc.volume));
-    return { comparables, price: prices.length < this.closeness.minComparables ? null : median(prices) };
   }
 
   private place(cpc: Cpc): Placed<Cpc> {
-    const levers = this.levers.map(({ at, levelOf }) => levelOf(cpc.levers[at] ?? ''));
-    return { cpc, levers, logVolume: Math.log10(cpc.volume) };
+    return { cpc, levers: this.levelsOf(cpc.levers), logSize: Math.log10(sizeOf(cpc, this.model.curveOn)) };
   }
 
-  private nearest(target: Placed<Cpc>): Comparable<Cpc>[] {
-    const others = this.byProduct.get(target.cpc.product) ?? [];
+  /** Nearest first. */
+  nearest(cpc: Cpc): Comparable<Cpc>[] {
+    const target = this.place(cpc);
+    const others = this.placedOf(cpc.product);
     const at = placeAmong(others, target);
     const found: Comparable<Cpc>[] = [];
     let farthest = Math.log10(1 + this.closeness.maxDistancePercent / 100);
@@ -93,13 +89,14 @@ export class Neighbourhood<Cpc extends Observation> {
     }
     // Once there are enough, a farther one helps only while its difference is within what prices vary by anyway.
     const enough = found[this.closeness.minComparables - 1]?.distance ?? farthest;
-    return found.filter(({ distance }) => distance <= enough + this.model.spread);
+    return found.filter(({ distance }) => distance <= enough + this.margin);
   }
 
   /** A lever that differs counts its weight, or the gap between its two values where that is more. */
   private distance(one: Placed<Cpc>, other: Placed<Cpc>, farthest: number): number {
-    // Volume is adjusted for, so a tenfold one counts a quarter of its weight. With none, it still chooses among equals.
-    let distance = Math.max(this.weights.volume / 4, 1e-6) * Math.abs(one.logVolume - other.logVolume);
+    // Size is adjusted for, so a tenfold one counts a quarter of its weight. With none, it still chooses among equals.
+    let distance = Math.max(this.weights.volume / 4, 1e-6) * Math.abs(one.logSize - other.logSize);
+    for (const { at, gap } of this.measures) distance += gap * stepsBetween(one.cpc, other.cpc, at);
     for (let at = 0; at < one.levers.length && distance <= farthest; at++) {
       const own = one.levers[at];
       const theirs = other.levers[at];
@@ -113,7 +110,7 @@ function inLeverOrder(one: Placed<Observation>, other: Placed<Observation>): num
   const at = one.levers.findIndex((level, each) => level !== other.levers[each]);
   const [own, theirs] = at < 0 ? [] : [one.levers[at], other.levers[at]];
   if (own && theirs) return own.effect - theirs.effect || compareText(own.value, theirs.value);
-  return one.logVolume - other.logVolume || compareText(one.cpc.customer, other.cpc.customer);
+  return one.logSize - other.logSize || compareText(one.cpc.customer, other.cpc.customer);
 }
 
 function placeAmong(sorted: readonly Placed<Observation>[], target: Placed<Observation>): number {

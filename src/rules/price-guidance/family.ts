@@ -1,25 +1,27 @@
-import { heldOutMisses, type Miss } from './accuracy.ts';
-import { type Closeness, type Comparison, Neighbourhood } from './comparables.ts';
-import { fitModel, type Model, type Observation, type PerFeature, shapValues } from './model.ts';
+import { holdingOut, type Miss, missOf } from './accuracy.ts';
+import type { Closeness } from './comparables.ts';
+import { type Estimate, Estimator } from './estimator.ts';
+import { type Model, type Observation, type PerFeature, shapValues } from './model.ts';
 
 export interface FamilyAnalysis<Cpc> {
   model: Model;
   weights: PerFeature;
   misses: Miss[];
-  cpcs: (Comparison<Cpc> & { cpc: Cpc; shap: PerFeature })[];
+  cpcs: (Estimate<Cpc> & { cpc: Cpc; shap: PerFeature })[];
 }
 
-/** The same CPCs in the same order always give the same answer. */
+/** One family's whole analysis at once. The same CPCs in the same order always give the same answer. */
 export function analyseFamily<Cpc extends Observation>(
-  cpcs: readonly Cpc[],
+  family: readonly Cpc[],
   closeness: Closeness,
 ): FamilyAnalysis<Cpc> {
-  const model = fitModel(cpcs);
-  const neighbourhood = new Neighbourhood(model, cpcs, closeness);
-  return {
-    model,
-    weights: neighbourhood.weights,
-    misses: heldOutMisses(cpcs, closeness),
-    cpcs: cpcs.map((cpc) => ({ cpc, shap: shapValues(model, cpc), ...neighbourhood.compare(cpc) })),
-  };
+  const estimator = new Estimator(family, closeness);
+  const holdOut = holdingOut(family, estimator, closeness);
+  const { model, weights } = estimator;
+  const cpcs = family.map((cpc) => ({ cpc, shap: shapValues(model, cpc), ...estimator.estimate(cpc) }));
+  const misses = cpcs.flatMap((each) => {
+    const guess = holdOut(each.cpc, each);
+    return guess ? missOf(each.cpc, guess) : [];
+  });
+  return { model, weights, misses, cpcs };
 }

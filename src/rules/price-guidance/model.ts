@@ -1,6 +1,6 @@
 import { groupBy } from '../grouping.ts';
 import { type Curve, effectAt, type Stretch, stretchesFor, wayAlong } from './curve.ts';
-import { mean, median, sum } from './statistics.ts';
+import { isClearlyPositive, mean, median, sum } from './statistics.ts';
 
 // log10 price = base + the product's effect + each lever's effect + the volume curve. Every term has the mean zero over
 // the family, so it is that feature's exact SHAP value.
@@ -12,16 +12,24 @@ export interface Observation {
   levers: readonly string[];
   volume: number;
   price: number;
+  /** The volume of its typical order. */
+  orderSize?: number;
+  /** Its numeric levers, each on a scale where equal steps mean about the same. NaN where one is not known. */
+  measures?: readonly number[];
 }
 
 /** For each value of a feature. */
 type Effects = ReadonlyMap<string, number>;
+
+export type Size = 'volume' | 'orderSize';
 
 export interface Model {
   base: number;
   products: Effects;
   levers: Effects[];
   curve: Curve;
+  /** Whether price falls with the year's volume or with the size of an order. */
+  curveOn: Size;
   /** The root mean square of what it leaves unexplained. */
   spread: number;
 }
@@ -66,18 +74,29 @@ const LIKELY_SLOPE = 0.1;
 /** Prices are never taken to be more regular than this, in log10: about half a percent. */
 const LEAST_NOISE = 0.002;
 
-/** The curve is kept only where the data bear it out: one made of chance would move every comparable's price. */
+export function sizeOf(cpc: Pick<Observation, Size>, size: Size): number {
+  return cpc[size] ?? cpc.volume;
+}
+
+type Fit = { model: Model; residuals: number[] };
+
+/** A curve is kept only where the data bear it out: one made of chance would move every comparable's price. */
 export function fitModel(observations: readonly Observation[]): Model {
-  const flat = fit(observations, []);
-  const curved = fit(observations, stretchesFor(observations.map(({ volume }) => Math.log10(volume))));
-  const gains = flat.residuals.map((residual, at) => Math.abs(residual) - Math.abs(curved.residuals[at] ?? 0));
-  const gain = mean(gains);
-  const standardError = Math.sqrt(mean(gains.map((each) => (each - gain) ** 2)) / gains.length);
-  return gain > 2 * standardError ? curved.model : flat.model;
+  const curved = (size: Size): Fit => {
+    const sized = observations.map((each) => ({ ...each, volume: sizeOf(each, size) }));
+    const { model, residuals } = fit(sized, stretchesFor(sized.map(({ volume }) => Math.log10(volume))));
+    return { model: { ...model, curveOn: size }, residuals };
+  };
+  const hasOrders = observations.some((each) => sizeOf(each, 'orderSize') !== each.volume);
+  const rivals = hasOrders ? [curved('volume'), curved('orderSize')] : [curved('volume')];
+  const gainsOf = (rival: Fit, over: Fit): number[] =>
+    over.residuals.map((residual, at) => Math.abs(residual) - Math.abs(rival.residuals[at] ?? 0));
+  return rivals.reduce((best, rival) => (isClearlyPositive(gainsOf(rival, best)) ? rival : best), fit(observations, []))
+    .model;
 }
 
 /** Ridge regression by coordinate descent. Between rounds it weighs outliers down and sets each lever's penalty. */
-function fit(observations: readonly Observation[], stretches: Stretch[]): { model: Model; residuals: number[] } {
+function fit(observations: readonly Observation[], stretches: Stretch[]): Fit {
   const points = observations.map((of) => ({ of, residual: Math.log10(of.price), trust: 1 }));
   const products = featureOf(points, ({ product }) => product, 0);
   const levers = (observations[0]?.levers ?? []).map((_, at) =>
@@ -96,7 +115,7 @@ function fit(observations: readonly Observation[], stretches: Stretch[]): { mode
   }
   const residuals = points.map(({ residual }) => residual);
   const spread = Math.sqrt(mean(residuals.map((residual) => residual ** 2)));
-  return { model: { ...centred(observations, products, levers, stretches), spread }, residuals };
+  return { model: { ...centred(observations, products, levers, stretches), curveOn: 'volume', spread }, residuals };
 }
 
 function featureOf(points: readonly Point[], valueIn: (each: Observation) => string, penalty: number): Feature {
@@ -167,7 +186,7 @@ function centred(
   products: Feature,
   levers: Feature[],
   stretches: Stretch[],
-): Omit<Model, 'spread'> {
+): Omit<Model, 'spread' | 'curveOn'> {
   for (const level of products.levels) level.effect -= sum(stretches.map((each) => each.slope * meanWay(each, level)));
   const uncentred = { offset: 0, stretches };
   const meanOfCurve = mean(all.map(({ volume }) => effectAt(uncentred, Math.log10(volume))));
@@ -185,13 +204,30 @@ function centred(
   };
 }
 
-/** A value that the model has not seen has no effect. */
-export function shapValues(model: Model, { product, levers, volume }: Observation): PerFeature {
+/** A value that the model has not seen has no effect. `volume` is the curve's term, whichever size that is on. */
+export function shapValues(model: Model, cpc: Observation): PerFeature {
   return {
-    product: model.products.get(product) ?? 0,
-    levers: model.levers.map((effects, at) => effects.get(levers[at] ?? '') ?? 0),
-    volume: effectAt(model.curve, Math.log10(volume)),
+    product: model.products.get(cpc.product) ?? 0,
+    levers: model.levers.map((effects, at) => effects.get(cpc.levers[at] ?? '') ?? 0),
+    volume: effectAt(model.curve, Math.log10(sizeOf(cpc, model.curveOn))),
   };
+}
+
+/** What the levers and the curve together add to log10 price. */
+export function effectOfTerms(model: Model, cpc: Observation): number {
+  const { levers, volume } = shapValues(model, cpc);
+  return sum(levers) + volume;
+}
+
+/** For a model that was fitted on a sample: it gives every product its effect, and centres those again. */
+export function withAllProducts(model: Model, byProduct: ReadonlyMap<string, readonly Observation[]>): Model {
+  const levels = [...byProduct].map(([product, cpcs]) => ({
+    product,
+    count: cpcs.length,
+    level: median(cpcs.map((cpc) => Math.log10(cpc.price) - effectOfTerms(model, cpc))),
+  }));
+  const base = sum(levels.map(({ count, level }) => count * level)) / sum(levels.map(({ count }) => count));
+  return { ...model, base, products: new Map(levels.map(({ product, level }) => [product, level - base])) };
 }
 
 /** Each feature's mean absolute SHAP value. */

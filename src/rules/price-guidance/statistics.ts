@@ -17,3 +17,18 @@ export function median(values: readonly number[]): number {
 export function rounded(value: number, places: number): number {
   return Number(value.toFixed(places)) || 0;
 }
+
+/** Whether the mean is over so many times its standard error, and over what rounding could make. */
+export function isClearlyPositive(values: readonly number[], standardErrors = 2): boolean {
+  const middle = mean(values);
+  const standardError = Math.sqrt(mean(values.map((each) => (each - middle) ** 2)) / values.length);
+  return middle > 1e-6 && middle > standardErrors * standardError;
+}
+
+/** For trials that share their CPCs, where the usual two standard errors would let chance through. */
+export const STRICTLY: number = 4;
+
+/** The value that this share of the sorted values lies under. */
+export function quantile(sorted: ArrayLike<number>, share: number): number {
+  return sorted[Math.round(share * (sorted.length - 1))] ?? 0;
+}
