@@ -2,10 +2,9 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { read } from '@e965/xlsx';
+import { read, utils, write } from '@e965/xlsx';
 import { openSheet } from '../src/sheets/read.ts';
 import { temporaryFolder } from '../test/support/app.ts';
-import { text, workbook } from '../test/support/workbooks.ts';
 
 const ROWS = 300_000;
 const TITLES = ['a', 'b', 'c', 'd', 'e', 'f', 'g', 'h'];
@@ -24,12 +23,9 @@ if (READER) {
   );
 } else {
   const path = join(temporaryFolder(), 'large.xlsx');
-  const row = (at) =>
-    TITLES.map((_, column) => (column < 3 ? text(`T${at % 999}`) : `<c><v>${at / 8}</v></c>`)).join('');
-  writeFileSync(
-    path,
-    workbook({ Data: [TITLES.map(text).join(''), ...Array.from({ length: ROWS }, (_, at) => row(at))] }),
-  );
+  const row = (at) => TITLES.map((_, column) => (column < 3 ? `T${at % 999}` : at / 8));
+  const sheet = utils.aoa_to_sheet([TITLES, ...Array.from({ length: ROWS }, (_, at) => row(at))], { dense: true });
+  writeFileSync(path, write(utils.book_new(sheet, 'Data'), { type: 'buffer', bookSST: true, compression: true }));
   const run = (reader) =>
     execFileSync(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
       env: { ...process.env, READER: reader, WORKBOOK: path },

@@ -93,6 +93,7 @@ export const recipeRoutes: AppRoute[] = [
     summary: "One table's load file",
     params: params.extend({ table: tableSchema }),
     query: loadQuery,
+    isHeavy: (_, { query }) => query.format === 'xlsx' && !query.trial,
     downloads: SHEET_MEDIA_TYPES,
     refusals: [404, 409, 422],
     handle: ({ params, query }, services) => downloadLoadFile(services, params, query),

@@ -18,6 +18,7 @@ import { quoteActionRoutes } from './quote-actions.ts';
 import { quoteImportRoutes } from './quote-imports.ts';
 import { quoteValidationRoute } from './quote-validation.ts';
 import { quoteRoutes } from './quotes.ts';
+import { recipeRehearsalRoutes } from './recipe-rehearsals.ts';
 import { recipeRoutes } from './recipes.ts';
 import { replayRoutes } from './replays.ts';
 import type { AppRoute } from './route.ts';
@@ -42,6 +43,7 @@ export const ROUTES: AppRoute[] = withOpenApi([
   ...pricingRoutes,
   ...pricingSalesRoutes,
   ...recipeRoutes,
+  ...recipeRehearsalRoutes,
   ...eventRoutes,
   ...messageRoutes,
   ...replayRoutes,

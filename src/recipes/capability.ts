@@ -1,10 +1,17 @@
 import type { Capability } from '../capability.ts';
 import { recipeFlow } from './flow.ts';
 import type { RecipeServices } from './services.ts';
-import { activeStatuses, materialTypes, plantMappings, valueMappings } from './tables.ts';
+import {
+  activeStatuses,
+  materialTypes,
+  plantMappings,
+  recipeOverrides,
+  recipeSources,
+  valueMappings,
+} from './tables.ts';
 import { verificationJob } from './verification.ts';
 
 export const recipes: Capability<RecipeServices> = {
-  tables: [plantMappings, valueMappings, activeStatuses, materialTypes],
+  tables: [plantMappings, valueMappings, activeStatuses, materialTypes, recipeOverrides, recipeSources],
   flows: [recipeFlow, verificationJob.flow],
 };

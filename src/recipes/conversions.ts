@@ -17,7 +17,7 @@ export const conversionQuery = extractOptions.extend({
 });
 
 export const conversionSchema = z.lazy(() =>
-  conversionRecordSchema.omit({ folder: true }).partial().extend(jobStateSchema.shape),
+  conversionRecordSchema.omit({ folder: true, conventions: true }).partial().extend(jobStateSchema.shape),
 );
 export type Conversion = z.output<typeof conversionSchema>;
 
@@ -41,7 +41,7 @@ export async function startConversion(
   return { id };
 }
 
-function finished({ folder: _, ...record }: ConversionRecord): Conversion {
+function finished({ folder: _, conventions: __, ...record }: ConversionRecord): Conversion {
   return { ...record, status: 'done', error: null };
 }
 
@@ -49,7 +49,10 @@ export async function readConversion({ conversions, ledger }: RecipeServices, id
   const record = await conversions.get(id);
   if (record) return finished(record);
   const message = (await ledger.get(id))?.value;
-  if (message?.flow !== recipeFlow.name)
+  // One that is done has finished since the first look, or has been deleted.
+  const since = message?.status === 'done' && (await conversions.get(id));
+  if (since) return finished(since);
+  if (message?.flow !== recipeFlow.name || message.status === 'done')
     throw new Problem(
       404,
       'CONVERSION_NOT_FOUND',
@@ -68,4 +71,42 @@ export async function finishedConversion(services: RecipeServices, id: string): 
 
 export async function listConversions({ conversions }: RecipeServices, query: PageQuery): Promise<Page<Conversion>> {
   return mapPage(await conversions.list(query), finished);
+}
+
+/** Converts the same extract again, with today's tables. */
+export async function repeatConversion(
+  services: RecipeServices,
+  id: string,
+  asOf: string | undefined,
+  sender: JobSender,
+): Promise<{ id: string }> {
+  const { conversions, ledger } = services;
+  const earlier = await finishedConversion(services, id);
+  const sent = earlier.conventions ? undefined : (await ledger.get(id))?.value.payloads[0];
+  const file = (await conversions.extract(earlier)) ?? (sent && (await ledger.payloadOf(sent)).bytes);
+  if (!file)
+    throw new Problem(
+      409,
+      'EXTRACT_NOT_KEPT',
+      'The release that made this conversion did not keep its extract. Send that again.',
+    );
+  const { decimal, dateOrder } = earlier.conventions ?? sent?.headers ?? {};
+  const conventions = extractOptions.parse({ ...(decimal && { decimal }), ...(dateOrder && { dateOrder }) });
+  return startConversion(
+    services,
+    file,
+    { ...conventions, source: earlier.source, asOf: asOf ?? earlier.asOf },
+    sender,
+  );
+}
+
+/** Its group numbers stay in the register, since its load files may have been loaded. */
+export async function deleteConversion(
+  services: RecipeServices,
+  id: string,
+  dryRun: boolean,
+): Promise<{ id: string; dryRun: boolean }> {
+  const conversion = await finishedConversion(services, id);
+  if (!dryRun) await services.conversions.remove(conversion);
+  return { id, dryRun };
 }

@@ -7,9 +7,16 @@ import { type ConversionSettings, columnsNotGiven, RecipeConversion, rulesNotApp
 import { registerGroups } from './group-register.ts';
 import { extractOptions, readExtract } from './read-extract.ts';
 import type { LoadError } from './records.ts';
-import { zipResults } from './result-files.ts';
+import { zipHeldBack, zipResults } from './result-files.ts';
 import type { RecipeServices } from './services.ts';
-import { activeStatuses, materialTypes, plantMappings, valueMappings } from './tables.ts';
+import {
+  activeStatuses,
+  materialTypes,
+  plantMappings,
+  recipeOverrides,
+  recipeSources,
+  valueMappings,
+} from './tables.ts';
 
 const MOST_ERRORS_LISTED = 200_000;
 const MOST_IGNORED_LISTED = 40;
@@ -53,8 +60,8 @@ async function convert({ messageId: id, payload, keepAlive }: Attempt, services:
     if (errors.length < MOST_ERRORS_LISTED) errors.push(error);
   });
   const exclusions = conversion.exclusions();
-  const byCode: Record<string, number> = {};
-  for (const code of exclusions.flatMap(({ codes }) => codes).sort()) byCode[code] = (byCode[code] ?? 0) + 1;
+  const [doubts, overrides] = [conversion.warnings(), conversion.appliedOverrides()];
+  const idle = overrides.filter(({ effect }) => effect === 'stillExcluded').length;
   const [unknown, empty] = [conversion.unknownMaterials(), conversion.readyWithoutOperations()];
   const lacking = columnsNotGiven(extract).join(', ');
   const notes = [
@@ -63,6 +70,7 @@ async function convert({ messageId: id, payload, keepAlive }: Attempt, services:
       `plant-mappings has no row for the source ${source}, so every plant is out of scope.`,
     unknown > 0 && `${unknown} material assignments name a material that MARA lacks. They are kept, unjudged.`,
     lacking !== '' && `The extract has no column ${lacking}, so no material is left out on that account.`,
+    idle > 0 && `${idle} recipes that recipe-overrides includes are left out for another reason.`,
     empty > 0 && `${empty} ready recipes have no operation.`,
     errors.length === MOST_ERRORS_LISTED && `Only the first ${MOST_ERRORS_LISTED} errors are listed.`,
     ignored.length > 0 &&
@@ -72,18 +80,30 @@ async function convert({ messageId: id, payload, keepAlive }: Attempt, services:
     id,
     ...terms,
     reconciliation: conversion.reconciliation(),
-    exclusions: byCode,
+    exclusions: counted(exclusions.flatMap(({ codes }) => codes)),
     errors: byRule,
+    warnings: counted(doubts.map(({ rule }) => rule)),
+    overrides: counted(overrides.map(({ effect }) => effect)),
     rulesNotApplied: rulesNotApplied(extract),
     notes: notes.filter((note) => note !== false),
     folder: `${id}/${randomUUID()}`,
+    conventions: { ...(decimal && { decimal }), ...(dateOrder && { dateOrder }) },
   };
 
   await keepAlive();
   const register = await registerGroups(services.storage, source, conversion.groups());
-  const zip = zipResults(conversion, record, { exclusions, errors, register });
+  const { zip, ready } = zipResults(conversion, record, { exclusions, errors, warnings: doubts, overrides, register });
   await keepAlive();
-  await services.conversions.finish(record, { zip, exclusions, errors });
+  await services.conversions.finish(record, {
+    ...{ zip, exclusions, errors, remarks: { warnings: doubts, overrides, ready } },
+    ...{ extract: payload.bytes, heldBack: zipHeldBack(conversion) },
+  });
+}
+
+function counted(names: readonly string[]): Record<string, number> {
+  const counts: Record<string, number> = {};
+  for (const name of names.toSorted()) counts[name] = (counts[name] ?? 0) + 1;
+  return counts;
 }
 
 async function settingsOf({ config }: RecipeServices, source: string, asOf: string): Promise<ConversionSettings> {
@@ -94,5 +114,7 @@ async function settingsOf({ config }: RecipeServices, source: string, asOf: stri
     values: await reader.rows(valueMappings, source),
     statuses: await reader.rows(activeStatuses, source),
     materialTypes: await reader.rows(materialTypes, source),
+    overrides: await reader.rows(recipeOverrides, source),
+    options: await reader.row(recipeSources, source),
   };
 }

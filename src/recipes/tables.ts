@@ -6,6 +6,10 @@ import {
   materialTypeSchema,
   type PlantMapping,
   plantMappingSchema,
+  type RecipeOverride,
+  type RecipeSource,
+  recipeOverrideSchema,
+  recipeSourceSchema,
   type ValueMapping,
   valueMappingSchema,
 } from '../rules/index.ts';
@@ -36,4 +40,18 @@ export const materialTypes: ConfigTable<MaterialType> = defineTable({
   description: "A source's types of finished and semi-finished goods, beyond FERT and HALB.",
   key: ['source', 'type'],
   row: materialTypeSchema,
+});
+
+export const recipeOverrides: ConfigTable<RecipeOverride> = defineTable({
+  name: 'recipe-overrides',
+  description: "The business's decision to convert a recipe that is up for review, or to leave one behind.",
+  key: ['source', 'type', 'group', 'counter'],
+  row: recipeOverrideSchema,
+});
+
+export const recipeSources: ConfigTable<RecipeSource> = defineTable({
+  name: 'recipe-sources',
+  description: "A source's options: whether its routings are given phases, and which activities are for setting up.",
+  key: ['source'],
+  row: recipeSourceSchema,
 });

@@ -2,7 +2,14 @@ import * as z from 'zod';
 import { FileJob, prefersAsync, type Working } from '../messages/file-jobs.ts';
 import type { JobSender } from '../messages/jobs.ts';
 import type { Reply } from '../platform/http/route.ts';
-import { type ExtractRow, type LoadDifference, RECIPE_TABLES, type RecipeTable, verifyTable } from '../rules/index.ts';
+import {
+  type ExtractRow,
+  type LoadDifference,
+  RECIPE_TABLES,
+  type RecipeTable,
+  verifyTable,
+  withResourceNames,
+} from '../rules/index.ts';
 import { openSheet } from '../sheets/read.ts';
 import { columnsNamed, downloadSheet, formatOption } from '../sheets/write.ts';
 import { finishedConversion } from './conversions.ts';
@@ -41,6 +48,7 @@ export const verificationSchema = z.lazy(() => {
         }),
       )
       .describe('The first 1,000. A file has more.'),
+    unlisted: count.default(0).describe('The differences that are not among the items.'),
     warnings: z.array(z.string()),
   });
 });
@@ -74,12 +82,13 @@ export async function verifyLoad(
   }
   const verification = await compareLoad(services, file, terms, MOST_LISTED[format]);
   if (format === 'json') return verification;
-  return downloadSheet(
-    'verification',
-    format,
-    columnsNamed('table kind key #row field expected found'),
-    verification.items,
-  );
+  const { items, unlisted } = verification;
+  const note = {
+    kind: 'unlisted',
+    key: `${unlisted} more differences are not in this file. Verify fewer tables at once${format === 'csv' ? '' : ', or ask for CSV'}.`,
+  };
+  const rows = unlisted > 0 ? [note, ...items] : items;
+  return downloadSheet('verification', format, columnsNamed('table kind key #row field expected found'), rows);
 }
 
 /** Compares an extract from S/4HANA with the very files that were handed over. A table that it lacks is all missing. */
@@ -91,14 +100,20 @@ async function compareLoad(
   report?: Working<never>['report'],
 ): Promise<Verification> {
   const conversion = await finishedConversion(services, id);
-  const parts = new Map([...findTables(file).parts].filter(([table]) => tableSchema.safeParse(table).success));
+  const given = [...findTables(file).parts];
+  const parts = new Map(given.filter(([table]) => tableSchema.safeParse(table).success));
+  let centres: ExtractRow[] = [];
+  for await (const [table, { rows }] of readTables(new Map(given.filter(([name]) => name === 'CRHD')), conventions)) {
+    requireReadable(table, rows);
+    centres = rows;
+  }
   const loadFile = await loadFilesOf(services, conversion, trial);
   const { value: numbers } = await readRegister(services.storage);
   const foreign = new Set(numbers.filter((each) => each.source !== conversion.source).map(({ target }) => target));
 
   const items: LoadDifference[] = [];
   const tables = {} as Verification['tables'];
-  let otherSourcesRows = 0;
+  let [otherSourcesRows, unlisted] = [0, 0];
   const verify = (table: RecipeTable, rows: readonly ExtractRow[]): void => {
     requireReadable(table, rows);
     const own = rows.filter((row) => !foreign.has(row.get('PLNNR')));
@@ -107,12 +122,11 @@ async function compareLoad(
       table,
       openSheet(loadFile(table), columnsOfTable(table), Number.POSITIVE_INFINITY, { decimal: 'point' }),
     );
-    tables[table] = verifyTable(
-      table,
-      loaded.rows,
-      own,
-      (each) => void (items.length < mostListed && items.push(each)),
-    );
+    const named = table === 'PLPO' && centres.length > 0 ? withResourceNames(own, centres) : own;
+    tables[table] = verifyTable(table, loaded.rows, named, (each) => {
+      if (items.length < mostListed) items.push(each);
+      else unlisted += 1;
+    });
   };
   const warnings: string[] = [];
   for await (const [table, read] of readTables(parts, conventions)) {
@@ -125,5 +139,5 @@ async function compareLoad(
   const total = (kind: LoadDifference['kind']): number =>
     Object.values(tables).reduce((sum, each) => sum + each[kind], 0);
   const counts = { missing: total('missing'), extra: total('extra'), different: total('different') };
-  return { ok: items.length === 0, counts, tables, otherSourcesRows, items, warnings };
+  return { ok: items.length === 0, counts, tables, otherSourcesRows, items, unlisted, warnings };
 }

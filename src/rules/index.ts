@@ -65,7 +65,9 @@ export * from './recipes/exclusions.ts';
 export { type Extract, ExtractRow, isFlag, spellerOf } from './recipes/extract.ts';
 export { CONDITIONS, LIMITS, RECIPE_RULES } from './recipes/field-checks.ts';
 export * from './recipes/groups.ts';
+export { OVERRIDE_EFFECTS } from './recipes/overrides.ts';
 export { columnsNotGiven, ORDER_DATES, rulesNotApplied } from './recipes/relevance.ts';
+export { withResourceNames } from './recipes/resources.ts';
 export {
   type ActiveStatus,
   activeStatusSchema,
@@ -74,10 +76,15 @@ export {
   materialTypeSchema,
   type PlantMapping,
   plantMappingSchema,
+  type RecipeOverride,
+  type RecipeSource,
+  recipeOverrideSchema,
+  recipeSourceSchema,
   type ValueMapping,
   valueMappingSchema,
 } from './recipes/settings.ts';
 export * from './recipes/verification.ts';
+export { WARNING_RULES } from './recipes/warnings.ts';
 export * from './sap-prices/plan.ts';
 export * from './sap-prices/rate.ts';
 export * from './sap-prices/service.ts';

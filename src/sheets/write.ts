@@ -82,7 +82,11 @@ export async function writeWorkbook(tabs: readonly Tab[]): Promise<Uint8Array> {
       data: Array.from(linesOf(tab, cellOf), (line) => {
         cells += line.length;
         if (cells <= MOST_WORKBOOK_CELLS) return line;
-        throw new Problem(422, 'TOO_MANY_ROWS', 'This is too large for a workbook. Ask for format=csv, or filter it.');
+        throw new Problem(
+          422,
+          'TOO_MANY_ROWS',
+          'This is too large for a workbook. Ask for another format, or filter it.',
+        );
       }),
       stickyRowsCount: 1,
       columns: tab.columns.map(() => ({ width: 22 })),

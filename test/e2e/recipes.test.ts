@@ -166,6 +166,95 @@ describe('the sample', async () => {
   });
 });
 
+describe('a rehearsal', async () => {
+  const source = 'AGAIN';
+  await mapPlants(source);
+  const mapping = { source, table: 'PLPO', field: 'STEUS' };
+  await app.configure({ 'value-mappings': [{ ...mapping, from: 'PI01', to: 'ZP01' }] });
+  const CRHD = [{ OBJID: '10000042', ARBPL: 'MIXER', WERKS: '1000' }];
+  const parts = [
+    recipe(31, { PLPO: { STEUS: 'PI77' } }),
+    recipe(32),
+    recipe(33),
+    recipe(34, { PLKO: { BMSCH: '1;2' } }),
+    { CRHD },
+  ];
+  const first = await conversionOf(zipOfTables(together(parts)), { source });
+
+  test('fills in the missing mappings, converts again, and compares', async () => {
+    const file = join(app.dataDir, 'mappings.csv');
+    await qts('recipes', 'mappings', first.id, file);
+    expect(rowsIn(readFileSync(file))).toEqual([{ ...mapping, from: 'PI77', to: '' }]);
+    await app.post('/api/config/value-mappings', `${readFileSync(file, 'utf8').trimEnd()}ZP77`, {
+      'content-type': 'text/csv',
+    });
+    await app.configure({
+      'value-mappings': [{ ...mapping, from: 'PI01', to: 'ZP02' }],
+      'recipe-overrides': [{ source, type: '2', group: '33', counter: '1', decision: 'exclude', reason: 'Old' }],
+    });
+    const { stdout } = await qts(
+      'recipes',
+      'repeat',
+      first.id,
+      '--as-of',
+      '2027-02-28',
+      '--out',
+      join(app.dataDir, 'again'),
+    );
+    const path = `/api/recipes/conversions/${/recipe-[\da-f]{32}/.exec(stdout)[0]}`;
+    expect((await app.get(`${path}/comparison`)).body).toMatchObject({
+      with: first.id,
+      items: [
+        { change: 'becameReady', group: '00000031' },
+        { change: 'droppedOut', group: '00000033', detail: expect.stringContaining('Old') },
+        { change: 'changed', group: '00000032', detail: 'PLPO' },
+        { change: 'errorGone', group: '00000031', detail: expect.stringContaining('MAPPING_MISSING') },
+      ],
+    });
+    expect(await app.all(`${path}/overrides`)).toMatchObject([{ group: '33', effect: 'excluded' }]);
+    expect(await app.all(`${path}/warnings?rule=NO_PHASE`)).toHaveLength(3);
+  });
+
+  test.each(['xlsx', 'zip'])(
+    'the held-back recipes come as %s, and a bad cell stays bad until it is corrected',
+    async (format) => {
+      await app.configure({ 'value-mappings': [{ ...mapping, from: 'PI77', to: 'ZP77' }] });
+      const again = await conversionOf((await app.get(`${first.path}/template?format=${format}`)).bytes, { source });
+      expect(again).toMatchObject({ reconciliation: { PLKO: { read: 2, ready: 1 } }, errors: { TYPE: 1 } });
+      expect((await resultsOf(again))['load/PLPO.csv'][0]).toMatchObject({ PLNNR: '00000031', ARBPL: 'MIXER' });
+    },
+  );
+
+  test("verification finds a resource's name through the new system's CRHD", async () => {
+    const results = await resultsOf(first);
+    const after = Object.fromEntries(RECIPE_TABLES.map((table) => [table, results[`load/${table}.csv`]]));
+    after.PLPO = after.PLPO.map(({ ARBPL, ...row }, at) => ({ ...row, ARBID: at === 0 ? '2' : '1' }));
+    const names = [
+      { OBJID: '1', ARBPL: 'MIXER' },
+      { OBJID: '2', ARBPL: 'OVEN' },
+    ];
+    const verified = async (tables) => (await post(`${first.path}/verification`, zipOfTables(tables))).body;
+    expect((await verified({ ...after, CRHD: names })).items).toMatchObject([
+      { field: 'ARBPL', expected: 'MIXER', found: 'OVEN' },
+    ]);
+    expect(await verified(after)).toMatchObject({ items: [], tables: { PLPO: { notCompared: ['ARBPL'] } } });
+  });
+
+  test('a verification says how many differences it has not listed', async () => {
+    const PLKO = Array.from({ length: 1005 }, (_, at) => ({ PLNNR: `X${at}`, PLNAL: '1' }));
+    const { counts, items, unlisted } = (await post(`${first.path}/verification`, zipOfTables({ PLKO }))).body;
+    expect([items.length, unlisted]).toEqual([1000, counts.missing + counts.extra - 1000]);
+  });
+
+  test('a deleted conversion is gone, and its group numbers stay taken', async () => {
+    await mapPlants('LATER');
+    await qts('recipes', 'delete', first.id);
+    expect((await app.get(first.path)).body.code).toBe('CONVERSION_NOT_FOUND');
+    const later = await resultsOf(await conversionOf(zipOfTables(recipe(32)), { source: 'LATER' }));
+    expect(later['load/PLKO.csv'][0].PLNNR).toMatch(/^Z/);
+  });
+});
+
 test('sources that are converted at once get groups of their own, and keep them', async () => {
   const sources = ['A', 'B', 'C'];
   await mapPlants(...sources);
@@ -193,6 +282,7 @@ test('the template has every rule, and converts once it is filled in', async () 
   ].map(({ cells }) => cells);
   expect(listed).toContainEqual({ table: 'PLPO', field: 'WAERS', rule: 'Required if PREIS is set.' });
   const tables = { ...recipe(5), AFKO: [] };
+  for (const operation of tables.PLPO) Object.assign(operation, { ARBID: '', ARBPL: 'MIXER' });
   const filled = sheets.map(({ name, open }) => {
     const titles = open([], {}).ignoredColumns;
     expect(titles).toEqual(expect.arrayContaining(titlesOf(tables[name] ?? [])));

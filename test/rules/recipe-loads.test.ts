@@ -93,10 +93,12 @@ describe('transformation', () => {
 
 describe('validation', () => {
   const conditions = [
-    ['PLPO', { MEINH: 'L' }, { UMREN: '10', UMREZ: '11' }],
+    ['PLPO', { MEINH: 'L' }, { UMREN: '10', UMREZ: '11', BMVRG: '900' }],
     ...[1, 2, 3, 4, 5, 6].map((n) => ['PLPO', { [`LAR0${n}`]: 'MACH' }, { [`VGE0${n}`]: 'H', [`VGW0${n}`]: '0' }]),
     ['PLPO', { UEKAN: 'X' }, { ZEIMU: 'H' }],
-    ['PLPO', { UEMUS: 'X' }, { ZEIMU: 'H' }],
+    ['PLPO', { UEMUS: 'X' }, { ZEIMU: 'H', ZMINU: '1' }],
+    ['PLPO', { USR00: 'Note' }, { SLWID: 'Z1' }],
+    ...[4, 5, 6, 7].map((n) => ['PLPO', { [`USR0${n}`]: '5', SLWID: 'Z1' }, { [`USE0${n}`]: 'EUR' }]),
     ['PLPO', { SPMUS: 'X' }, { SPLIM: '2', ZMINB: '1' }],
     ['PLPO', { FRDLB: 'X', WAERS: 'EUR' }, Object.fromEntries(Object.entries(BOUGHT).slice(1, -1))],
     ['PLPO', { PREIS: '9.5' }, { WAERS: 'EUR' }],
@@ -112,7 +114,7 @@ describe('validation', () => {
 
   test.each([
     ['PLPO', { PREIS: '0', UMREN: '0' }, undefined],
-    ['PLPO', { MEINH: 'L', UMREN: '0', UMREZ: '1' }, 'UMREN CONDITIONAL'],
+    ['PLPO', { MEINH: 'L', UMREN: '0', UMREZ: '1', BMVRG: '1' }, 'UMREN CONDITIONAL'],
     ['PLKO', { KTEXT: 'x'.repeat(40) }, undefined],
     ['PLKO', { KTEXT: 'x'.repeat(41) }, 'KTEXT LENGTH'],
     ['PLKO', { KTEXT: '' }, 'KTEXT REQUIRED'],
@@ -140,6 +142,16 @@ describe('validation', () => {
     ['PLAB', { KNNRN: '9' }, 'KNNRN NO_PARENT'],
     ['PLMK', { PLNKN: '9' }, 'PLNKN NO_PARENT'],
     ['PLPO', { PHFLG: 'X', PVZKN: '9' }, 'PVZKN NO_PARENT'],
+    ['PLPO', { PHFLG: 'X' }, 'PVZKN NO_PARENT'],
+    ['PLPO', { PHFLG: 'X', PVZKN: '1' }, 'PVZKN NO_PARENT'],
+    ['PLPO', { PHFLG: 'X', PVZNR: '20' }, undefined],
+    ['PLPO', { PHFLG: 'X', PVZNR: '90' }, 'PVZNR NO_PARENT'],
+    ['PLPO', { ZMERH: '-1' }, 'ZMERH NEGATIVE'],
+    ['PLPO', { PREIS: '-1', WAERS: 'EUR' }, 'PREIS NEGATIVE'],
+    ['PLMZ', { IMENG: '-1' }, 'IMENG NEGATIVE'],
+    ['PLAB', { DAUER: '-10' }, undefined],
+    ['PLMK', { SOLLWERT: '-4', TOLERANZUN: '-5' }, undefined],
+    ['PLAB', { KNNRN: '1' }, 'KNNRN CYCLE'],
     ['PLPO', { VORNR: '20' }, 'VORNR DUPLICATE_KEY'],
   ])('%s with %j: %s', (table, change, error) => {
     const result = convert(together([recipe(1, { [table]: change }), recipe(2)]));
@@ -221,28 +233,41 @@ test('for any extract the reconciliation adds up, and no load file has a row wit
         PLAS: [{ ...second, PLNKN: '1' }],
       },
     ]);
-  const seen = { excluded: 0, heldBack: 0, ready: 0 };
+  const override = fc.record({
+    type: fc.constant('2'),
+    group: few,
+    counter: few,
+    decision: fc.constantFrom('include', 'exclude'),
+    reason: fc.constant('So'),
+  });
+  const seen = { excluded: 0, heldBack: 0, ready: 0, generated: 0 };
   fc.assert(
-    fc.property(fc.array(change, { maxLength: 8 }), (changes) => {
-      const tables = { ...base(), AFKO: [] };
-      for (const { table, at, isCopy, isDropped, values } of changes) {
-        const rows = tables[table];
-        const place = at % Math.max(rows.length, 1);
-        rows.splice(place, isCopy ? 0 : 1, ...(isDropped ? [] : [{ ...rows[place], ...values }]));
-      }
-      const { reconciliation, load, trial, errors } = convert(tables);
-      for (const table of RECIPE_TABLES) {
-        const { read, excluded, heldBack, ready } = reconciliation[table];
-        expect([read, excluded + heldBack + load[table].length, ready]).toEqual([
-          tables[table].length,
-          read,
-          load[table].length,
-        ]);
-        if (heldBack > 0) expect(errors).not.toEqual([]);
-        for (const outcome of Object.keys(seen)) seen[outcome] += reconciliation[table][outcome];
-      }
-      expect([faultsIn(load), faultsIn(trial), trial.PLKO.length <= 3]).toEqual([[], [], true]);
-    }),
+    fc.property(
+      fc.array(change, { maxLength: 8 }),
+      fc.array(override, { maxLength: 2 }),
+      fc.boolean(),
+      (changes, overrides, addPhases) => {
+        const tables = { ...base(), AFKO: [] };
+        tables.MARA[1].MTART = 'HALB';
+        for (const { table, at, isCopy, isDropped, values } of changes) {
+          const rows = tables[table];
+          const place = at % Math.max(rows.length, 1);
+          rows.splice(place, isCopy ? 0 : 1, ...(isDropped ? [] : [{ ...rows[place], ...values }]));
+        }
+        const { reconciliation, load, trial, errors } = convert(tables, { overrides, options: { addPhases } });
+        for (const table of RECIPE_TABLES) {
+          const { read, excluded, heldBack, ready, generated = 0 } = reconciliation[table];
+          expect([read, excluded + heldBack + ready, ready + generated]).toEqual([
+            tables[table].length,
+            read,
+            load[table].length,
+          ]);
+          if (heldBack > 0) expect(errors).not.toEqual([]);
+          for (const outcome of Object.keys(seen)) seen[outcome] += reconciliation[table][outcome] ?? 0;
+        }
+        expect([faultsIn(load), faultsIn(trial), trial.PLKO.length <= 3]).toEqual([[], [], true]);
+      },
+    ),
     { numRuns: 600 },
   );
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(300);

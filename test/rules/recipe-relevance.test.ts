@@ -26,6 +26,8 @@ test.each([
   ['used only after the day', { AFKO: { GSTRP: '2027-02-01' } }, ['1039-5']],
   ['another counter used', { AFKO: { PLNAL: '2' } }, ['1039-5']],
   ['a routing of that number used', { AFKO: { PLNTY: 'N' } }, ['1039-5']],
+  ['ended the day before', { PLKO: { VALID_TO: '2027-01-30' } }, ['EXPIRED']],
+  ['ends on the day', { PLKO: { VALID_TO: '2027-01-31' } }, []],
   ['an inactive bill', { STKO: { STLST: '02' } }, ['1039-6']],
   ['a deleted bill', { STKO: { LOEKZ: 'X' } }, ['1039-6']],
   ['a deleted material', { MARA: { LVORM: 'X' } }, ['MATERIAL_DELETED']],
@@ -103,7 +105,7 @@ describe('a semi-finished good', () => {
             MTART: MATNR[0] === 'F' ? 'FERT' : 'HALB',
             MSTAE: MATNR.endsWith('!') ? '99' : '',
           })),
-        MAST: parents.map((MATNR) => ({ MATNR, WERKS: '2000', STLNR: MATNR })),
+        MAST: parents.map((MATNR) => ({ MATNR, WERKS: '1000', STLNR: MATNR })),
         STPO: pairs.map(([STLNR, IDNRK, LKENZ]) => ({ STLNR, IDNRK, LKENZ })),
       },
     ]);
@@ -143,6 +145,7 @@ test('a missing context table excludes nothing, and is named', () => {
     '1039-3 STPO',
     '1039-4 STPO',
     '1039-5 AFKO',
+    'RESOURCES CRHD',
   ]);
 });
 
@@ -162,4 +165,39 @@ test('the version in force on the day decides', () => {
 test.each(['PLAS', 'PLPO'])('an operation deleted in %s takes what hangs on it, and leaves the rest', (table) => {
   const { load, errors } = convert(recipe(1, { [table]: { LOEKZ: 'X' } }));
   expect([errors, Object.values(load).map((rows) => rows.length)]).toEqual([[], [1, 1, 1, 1, 0, 0, 0]]);
+});
+
+describe.each([2, 3])('a semi-finished good two levels down, with the bill of M%i', (level) => {
+  const path = (change) => {
+    const tables = {
+      1: { MARA: { MTART: 'HALB' } },
+      2: { MARA: { MTART: 'HALB' }, STPO: { IDNRK: 'M1' } },
+      3: { STPO: { IDNRK: 'M2' } },
+    };
+    for (const [table, values] of Object.entries(change)) tables[level][table] = { ...tables[level][table], ...values };
+    return together(Object.entries(tables).map(([group, changes]) => recipe(group, changes)));
+  };
+  test.each([
+    ['in force from the day', { STKO: { DATUV: '2027-01-31' }, STPO: { DATUV: '2027-01-31' } }, []],
+    ['inactive', { STKO: { STLST: '2' } }, ['1039-3']],
+    ['deleted', { STKO: { LOEKZ: 'X' } }, ['1039-3']],
+    ['in force later', { STKO: { DATUV: '2027-02-01' } }, ['1039-3']],
+    ['ended', { STKO: { VALID_TO: '2027-01-30' } }, ['1039-3']],
+    ['gaining the item later', { STPO: { DATUV: '2027-02-01' } }, ['1039-3']],
+    ['in a plant that is out of scope', { MAST: { WERKS: '3000' } }, ['1039-3']],
+  ])('%s', (_name, change, codes) => expect(codesOf(path(change))).toEqual(codes));
+});
+
+test.each([
+  ['include', { MARA: { MTART: 'HALB' } }, [], 'included'],
+  ['include', { MARA: { MTART: 'HALB' }, PLKO: { LOEKZ: 'X' } }, ['1039-1'], 'stillExcluded'],
+  ['include', {}, [], 'notNeeded'],
+  ['exclude', {}, ['OVERRIDDEN'], 'excluded'],
+])('the override %s, for a recipe with %j', (decision, changes, codes, effect) => {
+  const overrides = ['1', '9'].map((group) => ({ type: '2', group, counter: '1', decision, reason: 'Agreed' }));
+  const result = convert(recipe(1, changes), { overrides });
+  expect(result.exclusions).toMatchObject(
+    codes.map((code) => ({ codes: [code], explanation: expect.stringContaining('Agreed') })),
+  );
+  expect(result.overrides.map((each) => each.effect)).toEqual([effect, 'notFound']);
 });

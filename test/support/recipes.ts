@@ -126,6 +126,8 @@ export function convert(tables, settings) {
     Object.fromEntries(RECIPE_TABLES.map((table) => [table, [...conversion.loadRows(table, numberOf, only)]]));
   return {
     errors,
+    warnings: conversion.warnings(),
+    overrides: conversion.appliedOverrides(),
     exclusions: conversion.exclusions(),
     reconciliation: conversion.reconciliation(),
     load: loadOf(),

@@ -2,8 +2,16 @@ import { mkdir, readdir, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { unzipSync, zipSync } from 'fflate';
-import { type Answer, type Done, isDone, preferenceFor, resultOfJob, type Schemas } from '../../client/index.ts';
-import { readGivenFile, runs } from '../command.ts';
+import {
+  type Answer,
+  type Client,
+  type Done,
+  isDone,
+  preferenceFor,
+  resultOfJob,
+  type Schemas,
+} from '../../client/index.ts';
+import { type Report, readGivenFile, runs } from '../command.ts';
 import { type FileOptions, fileQuery, formatOf, withConventions } from '../file-options.ts';
 import { progress, table } from '../output.ts';
 import { ended } from '../waiting.ts';
@@ -39,14 +47,10 @@ export function addRecipes(qts: Command): void {
         body: await readExtract(extract),
         query: { source: options.source, asOf: options.asOf, ...fileQuery(options) },
       };
-      const { id } = await api.call('POST /api/recipes/conversions', call);
-      const data = await ended(id, () => api.call('GET /api/recipes/conversions/{id}', { params: { id } }));
-      if (!isDone(data)) return { data, ok: false, lines: [`${id} has failed. ${data.error?.message}`] };
-      const folder = options.out ?? id;
-      await unpack((await api.download('GET /api/recipes/conversions/{id}/results', { params: { id } })).bytes, folder);
-      return { data, lines: [...describeConversion(data), `${id}: the load files and reports are in ${folder}.`] };
+      return converted(api, await api.call('POST /api/recipes/conversions', call), options.out);
     },
   );
+  addRehearsals(recipes);
 
   const verify = withConventions(recipes.command('verify <id> <extract>'))
     .description("compare an extract from S/4HANA with a conversion's load files")
@@ -75,11 +79,71 @@ export function addRecipes(qts: Command): void {
     },
   );
 
-  const template = recipes.command('template <file>').description("write the empty workbook, with each field's rule");
-  runs(template, 'recipes template recipes.xlsx', async (api, [file = '']) => {
-    await writeFile(file, (await api.download('GET /api/recipes/template')).bytes);
+  const template = recipes
+    .command('template <file>')
+    .description("write the empty workbook, with each field's rule")
+    .option('--held-back <id>', "fill it with that conversion's held-back recipes; a .zip file takes any size");
+  runs<{ heldBack?: string }>(template, 'recipes template recipes.xlsx', async (api, [file = ''], { heldBack: id }) => {
+    const query = { format: file.endsWith('.zip') ? 'zip' : 'xlsx' } as const;
+    const { bytes } = await (id
+      ? api.download('GET /api/recipes/conversions/{id}/template', { params: { id }, query })
+      : api.download('GET /api/recipes/template'));
+    await writeFile(file, bytes);
     return { data: { file }, lines: [`Wrote ${file}.`] };
   });
+}
+
+function addRehearsals(recipes: Command): void {
+  const repeat = recipes
+    .command('repeat <id>')
+    .description("convert the same extract again, with today's tables")
+    .option('--as-of <date>', "by default the earlier conversion's")
+    .option('--out <folder>', 'where to write the results');
+  runs<{ asOf?: string; out?: string }>(
+    repeat,
+    'recipes repeat recipe-0123abcd',
+    async (api, [id = ''], { asOf, out }) =>
+      converted(
+        api,
+        await api.call('POST /api/recipes/conversions/{id}/repeat', { params: { id }, query: { asOf } }),
+        out,
+      ),
+  );
+
+  const compare = recipes
+    .command('compare <id>')
+    .description('what has changed since an earlier conversion')
+    .option('--with <id>', "by default the source's conversion before it");
+  runs<{ with?: string }>(compare, 'recipes compare recipe-0123abcd', async (api, [id = ''], options) => {
+    const query = { with: options.with, limit: MOST_SHOWN };
+    const data = await api.call('GET /api/recipes/conversions/{id}/comparison', { params: { id }, query });
+    return { data, lines: [...table(data.items), `Since ${data.with}: ${counted(data.counts)}.`, ...data.notes] };
+  });
+
+  const mappings = recipes
+    .command('mappings <id> <file>')
+    .description('write the missing value mappings, with "to" left to fill');
+  runs(mappings, 'recipes mappings recipe-0123abcd value-mappings.xlsx', async (api, [id = '', file = '']) => {
+    const call = { params: { id }, query: { format: formatOf(file) } };
+    await writeFile(file, (await api.download('GET /api/recipes/conversions/{id}/missing-mappings', call)).bytes);
+    return { data: { file }, lines: [`Wrote ${file}. Fill in "to", and import it into value-mappings.`] };
+  });
+
+  const remove = recipes
+    .command('delete <id>')
+    .description('remove a conversion for good')
+    .option('--dry-run', 'only check that it exists');
+  runs<{ dryRun?: boolean }>(remove, 'recipes delete recipe-0123abcd', async (api, [id = ''], { dryRun }) => ({
+    data: await api.call('DELETE /api/recipes/conversions/{id}', { params: { id }, query: { dryRun } }),
+    lines: [`${dryRun ? 'Would remove' : 'Removed'} ${id}. Its group numbers stay taken.`],
+  }));
+}
+
+async function converted(api: Client, { id }: { id: string }, folder = id): Promise<Report> {
+  const data = await ended(id, () => api.call('GET /api/recipes/conversions/{id}', { params: { id } }));
+  if (!isDone(data)) return { data, ok: false, lines: [`${id} has failed. ${data.error?.message}`] };
+  await unpack((await api.download('GET /api/recipes/conversions/{id}/results', { params: { id } })).bytes, folder);
+  return { data, lines: [...describeConversion(data), `${id}: the load files and reports are in ${folder}.`] };
 }
 
 async function unpack(zip: Uint8Array, folder: string): Promise<void> {
@@ -92,23 +156,38 @@ async function unpack(zip: Uint8Array, folder: string): Promise<void> {
   }
 }
 
-function describeConversion({ reconciliation, exclusions, errors, rulesNotApplied, notes }: Conversion): string[] {
-  const counted = (counts: Record<string, number>): string =>
+function counted(counts: Record<string, number>): string {
+  return (
     Object.entries(counts)
       .map(([name, count]) => `${name} (${count})`)
-      .join(', ') || 'none';
+      .join(', ') || 'none'
+  );
+}
+
+function describeConversion({
+  reconciliation,
+  exclusions,
+  errors,
+  warnings,
+  overrides,
+  rulesNotApplied,
+  notes,
+}: Conversion): string[] {
   return [
     ...table(
-      Object.entries(reconciliation).map(([name, { read, excluded, heldBack, ready }]) => ({
+      Object.entries(reconciliation).map(([name, { read, excluded, heldBack, ready, generated }]) => ({
         table: name,
         read,
         excluded,
         'held back': heldBack,
         ready,
+        ...(generated !== undefined && { generated }),
       })),
     ),
     `Exclusions: ${counted(exclusions)}.`,
     `Errors: ${counted(errors)}.`,
+    `Warnings: ${counted(warnings)}.`,
+    `Overrides: ${counted(overrides)}.`,
     ...rulesNotApplied.map(
       ({ rule, missingTables }) => `${rule} could not be applied in full, without ${missingTables.join(', ')}.`,
     ),

@@ -10,11 +10,12 @@ import { Ask, Download, Field, FileDrop, FileOptions, Filters, type Values } fro
 import { Job } from '../ui/job.tsx';
 import { Card, Figures, Notice, Page } from '../ui/layout.tsx';
 import { type Columns, PagedTable, Table } from '../ui/table.tsx';
+import { Comparison, NextRound, Overrides } from './recipe-rehearsal.tsx';
 import { Verify } from './recipe-verification.tsx';
 
 type Conversion = Item<'GET /api/recipes/conversions'>;
 type Exclusion = Item<'GET /api/recipes/conversions/{id}/exclusions'>;
-type LoadError = Item<'GET /api/recipes/conversions/{id}/errors'>;
+type LoadError = Item<`GET /api/recipes/conversions/{id}/${'errors' | 'warnings'}`>;
 
 const CONVERSIONS: Columns<Conversion> = {
   Source: ({ id, source }) => <a href={hrefOf('conversion', id)}>{source}</a>,
@@ -35,7 +36,9 @@ const ERRORS: Columns<LoadError> = {
   ...PLACE,
   Field: ({ field }) => field.replaceAll('+', ' '),
   Value: ({ value }) => value && <code>{value}</code>,
-  Rule: ({ rule }) => <span class="badge bad">{rule}</span>,
+  Rule: ({ rule }) => (
+    <span class={`badge ${rule === 'NO_PHASE' || rule === 'SET_UP_GROUP' ? 'warn' : 'bad'}`}>{rule}</span>
+  ),
   'What is wrong': ({ message }) => message,
 };
 const EXCLUSIONS: Columns<Exclusion> = {
@@ -85,7 +88,15 @@ export function Recipes(): VNode {
 export function RecipeConversion({ id, query }: Address): VNode {
   const params = { id };
   const { tab = 'reconciliation', ...filters } = query;
-  const tabs = ['Reconciliation', 'Errors', 'Exclusions', ...(may('recipes.write') ? ['Verification'] : [])];
+  const tabs = [
+    'Reconciliation',
+    'Errors',
+    'Warnings',
+    'Exclusions',
+    'Overrides',
+    'Comparison',
+    ...(may('recipes.write') ? ['Verification'] : []),
+  ];
   const open = tabs.find((title) => title.toLowerCase() === tab) ?? 'Reconciliation';
   return (
     <Page
@@ -98,8 +109,11 @@ export function RecipeConversion({ id, query }: Address): VNode {
         {(done) => {
           if (open === 'Reconciliation') return <Reconciliation done={done} />;
           if (open === 'Verification') return <Verify id={id} />;
-          const [name, counts] = open === 'Errors' ? ['rule', done.errors] : ['code', done.exclusions];
-          const route = `GET /api/recipes/conversions/{id}/${open === 'Errors' ? 'errors' : 'exclusions'}` as const;
+          if (open === 'Overrides') return <Overrides id={id} />;
+          if (open === 'Comparison') return <Comparison id={id} query={filters} />;
+          const kind = open === 'Errors' ? 'errors' : open === 'Warnings' ? 'warnings' : 'exclusions';
+          const [name, counts] = [kind === 'exclusions' ? 'code' : 'rule', done[kind]];
+          const route = `GET /api/recipes/conversions/{id}/${kind}` as const;
           const list = { label: open, call: { params, query: entered(filters) }, empty: 'There are none.' };
           return (
             <Card
@@ -110,10 +124,10 @@ export function RecipeConversion({ id, query }: Address): VNode {
                 <Field name="table" options={Object.keys(done.reconciliation)} none="All" value={query.table} />
                 <Field name={name} options={Object.keys(counts)} none="All" value={query[name]} />
               </Filters>
-              {route === 'GET /api/recipes/conversions/{id}/errors' ? (
-                <PagedTable {...list} route={route} columns={ERRORS} />
-              ) : (
+              {route === 'GET /api/recipes/conversions/{id}/exclusions' ? (
                 <PagedTable {...list} route={route} columns={EXCLUSIONS} />
+              ) : (
+                <PagedTable {...list} route={route} columns={ERRORS} />
               )}
             </Card>
           );
@@ -154,7 +168,7 @@ function Reconciliation({ done }: { done: Done<Conversion> }): VNode {
           </Download>
         }
       >
-        <Table
+        <Table<typeof headers & { table: string }>
           label="Reconciliation"
           items={Object.entries(reconciliation).map(([table, tally]) => ({ table, ...tally }))}
           empty="No table was read."
@@ -164,6 +178,9 @@ function Reconciliation({ done }: { done: Done<Conversion> }): VNode {
             '#= Excluded': ({ excluded }) => count(excluded),
             '#+ Held back': ({ heldBack }) => count(heldBack),
             '#+ Ready': ({ ready }) => count(ready),
+            ...(headers.generated !== undefined && {
+              '#Generated': ({ generated = 0 }: typeof headers) => count(generated),
+            }),
             Shares: ({ excluded, heldBack, ready }) => <Shares of={{ plain: excluded, bad: heldBack, good: ready }} />,
           }}
         />
@@ -173,6 +190,7 @@ function Reconciliation({ done }: { done: Done<Conversion> }): VNode {
           <span class="key good">Ready</span>
         </small>
       </Card>
+      <NextRound done={done} />
     </>
   );
 }

@@ -2,7 +2,7 @@ import { TARGET_FIELDS } from './target-fields.ts';
 
 /** Parents stand before their children. */
 export const RECIPE_TABLES = ['PLKO', 'MAPL', 'PLAS', 'PLPO', 'PLMZ', 'PLAB', 'PLMK'] as const;
-export const CONTEXT_TABLES = ['MARA', 'MARC', 'AFKO', 'MKAL', 'MAST', 'STKO', 'STPO'] as const;
+export const CONTEXT_TABLES = ['MARA', 'MARC', 'AFKO', 'MKAL', 'MAST', 'STKO', 'STPO', 'CRHD'] as const;
 export type RecipeTable = (typeof RECIPE_TABLES)[number];
 export type ExtractTable = RecipeTable | (typeof CONTEXT_TABLES)[number];
 
@@ -18,6 +18,8 @@ export interface RecipeField {
 interface Layout {
   /** What a load file needs beyond the target fields, and what is only read. Marked likewise. */
   added?: string;
+  /** Likewise, but after them, so that no earlier column moves. */
+  last?: string;
   source?: string;
   links: string;
   /** What may not stand twice. */
@@ -47,6 +49,7 @@ const LAYOUTS: Record<ExtractTable, Layout> = {
     links: 'PLNNR PLNKN',
     key: 'PLNNR PLNAL PLNKN',
     added: `${GROUP} PLNAL:CHAR2 PLNKN:NUMC8 PVZKN:NUMC8 SUMNR:NUMC8 ZEILM:UNIT3`,
+    last: 'ARBPL:CHAR8 PHSEQ:CHAR2',
     source: 'ZAEHL:NUMC8 LOEKZ:CHAR1',
   },
   PLMZ: { links: 'PLNNR PLNAL PLNKN', key: 'PLNNR PLNAL ZUONR' },
@@ -57,8 +60,12 @@ const LAYOUTS: Record<ExtractTable, Layout> = {
   AFKO: { links: 'PLNNR PLNAL', source: `${GROUP} PLNAL:CHAR2 GSTRP:DATS8 GLTRP:DATS8 GSTRI:DATS8 GLTRI:DATS8` },
   MKAL: { links: 'MATNR WERKS PLNNR STLAL', source: `${MATERIAL} ${GROUP} PLNAL:CHAR2 STLAN:CHAR1 STLAL:CHAR2` },
   MAST: { links: 'MATNR WERKS STLNR', source: `${MATERIAL} STLAN:CHAR1 STLNR:CHAR8 STLAL:CHAR2` },
-  STKO: { links: 'STLNR STLST', source: `${BOM} STLAL:CHAR2 DATUV:DATS8 STLST:NUMC2 LOEKZ:CHAR1 LKENZ:CHAR1` },
-  STPO: { links: 'STLNR IDNRK', source: `${BOM} STLKN:NUMC8 DATUV:DATS8 IDNRK:CHAR18 LKENZ:CHAR1` },
+  STKO: {
+    links: 'STLNR STLST',
+    source: `${BOM} STLAL:CHAR2 DATUV:DATS8 VALID_TO:DATS8 STLST:NUMC2 LOEKZ:CHAR1 LKENZ:CHAR1`,
+  },
+  STPO: { links: 'STLNR IDNRK', source: `${BOM} STLKN:NUMC8 DATUV:DATS8 VALID_TO:DATS8 IDNRK:CHAR18 LKENZ:CHAR1` },
+  CRHD: { links: 'OBJID ARBPL', source: 'OBJTY:CHAR2 OBJID:NUMC8 ARBPL:CHAR8 WERKS:CHAR4' },
 };
 
 export interface TableLayout {
@@ -80,7 +87,7 @@ const layouts = new Map<ExtractTable, TableLayout>();
 export function layoutOf(table: ExtractTable): TableLayout {
   const known = layouts.get(table);
   if (known) return known;
-  const { added = '', source, links, key } = LAYOUTS[table];
+  const { added = '', last = '', source, links, key } = LAYOUTS[table];
   const parse = (text: string | undefined, unmarked: RecipeField['requirement']): RecipeField[] =>
     wordsIn(text).map((word) => {
       const [, name = '', type = '', length = 255, mark = ''] = /^(\w+)(?::([A-Z]+)(\d+))?([!?]?)$/.exec(word) ?? [];
@@ -91,7 +98,7 @@ export function layoutOf(table: ExtractTable): TableLayout {
         requirement: wordsIn(links).includes(name) ? 'link' : (MARKS[mark] ?? unmarked),
       };
     });
-  const loaded = parse(`${added} ${TARGET_FIELDS[table]?.used ?? ''}`, 'system');
+  const loaded = parse(`${added} ${TARGET_FIELDS[table]?.used ?? ''} ${last}`, 'system');
   const fields = new Map([...loaded, ...parse(source, 'source')].map((field) => [field.name, field]));
   const layout = { fields, loaded, unused: wordsIn(TARGET_FIELDS[table]?.unused), key: wordsIn(key) };
   layouts.set(table, layout);

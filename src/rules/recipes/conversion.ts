@@ -1,14 +1,20 @@
 import { groupBy } from '../grouping.ts';
 import { RECIPE_TABLES, type RecipeTable } from './catalogue.ts';
+import { asGiven } from './corrections.ts';
+import { inCycles } from './cycles.ts';
 import { EXCLUSIONS, type ExclusionCode } from './exclusions.ts';
 import type { Extract } from './extract.ts';
 import type { Breach } from './field-checks.ts';
 import type { RecipeGroup } from './groups.ts';
+import { type AppliedOverride, Overrides } from './overrides.ts';
+import { addPhases } from './phases.ts';
 import { type Relevance, relevanceIn } from './relevance.ts';
+import { resourcesIn } from './resources.ts';
 import { rowChecker } from './row-checks.ts';
 import type { ConversionSettings } from './settings.ts';
 import { type Recipe, type RecipeRow, type Structure, structureOf } from './structure.ts';
 import { type LoadRow, type Transformer, transformerOf } from './transformation.ts';
+import { type Doubt, doubtsAbout } from './warnings.ts';
 
 interface RowPlace {
   table: RecipeTable;
@@ -20,7 +26,10 @@ interface RowPlace {
 
 export type RecipeExclusion = RowPlace & { codes: ExclusionCode[]; explanation: string };
 export type RecipeError = RowPlace & Breach & { value: string };
-export type Tally = Record<'read' | 'excluded' | 'heldBack' | 'ready', number>;
+export type RecipeWarning = RowPlace & Doubt & { value: string };
+type Outcome = 'excluded' | 'heldBack' | 'ready';
+/** The outcomes add up to `read`. A load file has the `ready` rows and, where phases are added, the `generated` ones. */
+export type Tally = Record<'read' | Outcome, number> & { generated?: number };
 
 const TRIAL_RECIPES = 3;
 
@@ -29,26 +38,49 @@ export class RecipeConversion {
   private readonly structure: Structure;
   private readonly relevance: Relevance;
   private readonly transformer: Transformer;
+  private readonly overrides: Overrides;
+  private readonly resourceOf: ReturnType<typeof resourcesIn>;
+  private readonly setUpActivities: readonly string[];
+  private readonly addsPhases: boolean;
   private readonly reasons = new Map<Recipe, ExclusionCode[]>();
   private readonly heldBack = new Set<Recipe>();
 
   /** Errors are handed over as they are found, since a faulty extract can have millions. */
   constructor(extract: Extract, settings: ConversionSettings, onError: (error: RecipeError) => void) {
+    const { addPhases: addsPhases = false, controlRecipeDestination, setUpActivities } = settings.options ?? {};
     this.structure = structureOf(extract, settings.asOf);
+    if (addsPhases) addPhases(this.structure, controlRecipeDestination ?? '');
+    this.addsPhases = addsPhases;
+    this.setUpActivities = setUpActivities?.toUpperCase().match(/[^,\s]+/g) ?? [];
     this.relevance = relevanceIn(extract, settings);
-    this.transformer = transformerOf(settings);
+    this.overrides = new Overrides(settings);
+    this.resourceOf = resourcesIn(extract.CRHD);
+    this.transformer = transformerOf(settings, this.resourceOf);
     for (const recipe of this.structure.recipes) {
-      const codes = this.relevance.ofRecipe(recipe);
+      const codes = this.overrides.apply(recipe, this.relevance.ofRecipe(recipe));
       if (codes.length > 0) this.reasons.set(recipe, codes);
     }
+    this.check(onError);
+  }
+
+  private check(onError: (error: RecipeError) => void): void {
     const report = (each: RecipeRow, breach: Breach): void => {
       for (const recipe of this.staying(each)) this.heldBack.add(recipe);
       onError({ ...placeOf(each), ...breach, value: each.row.get(breach.field) });
     };
     for (const table of RECIPE_TABLES) {
-      const check = rowChecker(this.transformer);
+      const check = rowChecker(this.transformer, {
+        resourceOf: this.resourceOf,
+        setUpActivities: this.setUpActivities,
+      });
       for (const each of this.kept(table)) for (const breach of check(each, this.staying(each))) report(each, breach);
     }
+    for (const each of inCycles(this.kept('PLAB')))
+      report(each, {
+        field: 'KNNRN',
+        rule: 'CYCLE',
+        message: 'This relationship is part of a circle. Remove or reverse one of them.',
+      });
     // A relationship cannot load without the recipe at its other end. The set grows while it is walked.
     const pointingAt = groupBy(this.kept('PLAB'), ({ related }) => String(related?.header.number));
     for (const { header } of this.heldBack) {
@@ -65,8 +97,11 @@ export class RecipeConversion {
 
   reconciliation(): Record<RecipeTable, Tally> {
     const tallyOf = (rows: readonly RecipeRow[]): Tally => {
-      const tally = { read: rows.length, excluded: 0, heldBack: 0, ready: 0 };
-      for (const each of rows) tally[this.outcomeOf(each)] += 1;
+      const given = rows.filter(({ isGenerated }) => !isGenerated);
+      const tally: Tally = { read: given.length, excluded: 0, heldBack: 0, ready: 0 };
+      for (const each of given) tally[this.outcomeOf(each)] += 1;
+      if (this.addsPhases)
+        tally.generated = rows.filter((each) => each.isGenerated && this.outcomeOf(each) === 'ready').length;
       return tally;
     };
     return Object.fromEntries(RECIPE_TABLES.map((table) => [table, tallyOf(this.structure.rows[table])])) as Record<
@@ -80,10 +115,38 @@ export class RecipeConversion {
     return RECIPE_TABLES.flatMap((table) => this.structure.rows[table]).flatMap((each) => {
       const ofRecipe = each.table === 'PLKO' && !each.dropped && each.recipes[0] && this.reasons.get(each.recipes[0]);
       const codes = ofRecipe || (each.table !== 'PLKO' && this.goesWithRecipe(each) ? [] : this.ownReasons(each));
-      return codes.length === 0
-        ? []
-        : { ...placeOf(each), codes, explanation: codes.map((code) => EXCLUSIONS[code]).join(' ') };
+      const override = ofRecipe && each.recipes[0] && this.overrides.of(each.recipes[0]);
+      const decided = override ? [`recipe-overrides says ${override.decision}: ${override.reason}`] : [];
+      const explanation = [...codes.map((code) => EXCLUSIONS[code]), ...decided].join(' ');
+      return codes.length === 0 ? [] : { ...placeOf(each), codes, explanation };
     });
+  }
+
+  appliedOverrides(): AppliedOverride[] {
+    return this.overrides.list();
+  }
+
+  warnings(): RecipeWarning[] {
+    return this.kept('PLKO')
+      .flatMap((header) =>
+        header.recipes.flatMap((recipe) => doubtsAbout(recipe, header, this.setUpActivities.length > 0)),
+      )
+      .map(([each, doubt]) => ({ ...placeOf(each), ...doubt, value: each.row.get(doubt.field) }));
+  }
+
+  /** The rows to correct, as they were given: those of held-back recipes, and of the recipes that they point at. */
+  rowsToCorrect(mark: (unread: string) => string): (table: RecipeTable) => Iterable<LoadRow> {
+    const wanted = new Set(this.heldBack);
+    const leaving = groupBy(this.kept('PLAB'), ({ recipes }) => String(recipes[0]?.header.number));
+    for (const { header } of wanted)
+      for (const { related } of leaving.get(String(header.number)) ?? []) if (related) wanted.add(related);
+    return (table) =>
+      this.kept(table)
+        .filter(
+          ({ recipes, isGenerated }) =>
+            !isGenerated && (recipes.length === 0 || recipes.some((each) => wanted.has(each))),
+        )
+        .map((each) => asGiven(each, table === 'PLPO' ? this.resourceOf(each.row).name : '', mark));
   }
 
   /** Held-back ones too, so that a group's number is known before its errors are corrected. */
@@ -119,11 +182,12 @@ export class RecipeConversion {
     return new Set(ranked.slice(0, TRIAL_RECIPES).map(([recipe]) => recipe));
   }
 
-  /** A table's load file; with `only`, that of those recipes. */
+  /** A table's load file; with `only`, that of those recipes. `onRow` is told whose each row is. */
   *loadRows(
     table: RecipeTable,
     numberOf: (group: RecipeGroup) => string,
     only?: ReadonlySet<Recipe>,
+    onRow?: (values: LoadRow, recipes: readonly Recipe[]) => void,
   ): Iterable<LoadRow> {
     for (const each of this.structure.rows[table]) {
       if ((only && !each.recipes.some((recipe) => only.has(recipe))) || this.outcomeOf(each) !== 'ready') continue;
@@ -132,11 +196,15 @@ export class RecipeConversion {
         const group = values[field];
         if (group) values[field] = numberOf({ type: each.type, group });
       }
+      onRow?.(
+        values,
+        each.recipes.filter((recipe) => this.isReady(recipe)),
+      );
       yield values;
     }
   }
 
-  private outcomeOf(each: RecipeRow): Exclude<keyof Tally, 'read'> {
+  private outcomeOf(each: RecipeRow): Outcome {
     if (this.goesWithRecipe(each) || this.ownReasons(each).length > 0) return 'excluded';
     return each.recipes.some((recipe) => this.isReady(recipe)) ? 'ready' : 'heldBack';
   }

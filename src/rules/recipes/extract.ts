@@ -31,6 +31,21 @@ export class ExtractRow {
   }
 }
 
+/** A row with other values in some fields. It keeps the row's number, and copies nothing. */
+export class ChangedRow extends ExtractRow {
+  constructor(
+    readonly original: ExtractRow,
+    private readonly changes: Readonly<Partial<Record<string, string>>>,
+    places: ExtractRow['places'] = original.places,
+  ) {
+    super(places, original.number, [], original.unread);
+  }
+
+  override get(field: string): string {
+    return this.changes[field] ?? this.original.get(field);
+  }
+}
+
 /** A table without rows is left out. */
 export type Extract = Partial<Record<ExtractTable, readonly ExtractRow[]>>;
 

@@ -16,6 +16,8 @@ export const RECIPE_RULES = [
   'NO_PARENT',
   'DUPLICATE_KEY',
   'RELATED_RECIPE_HELD_BACK',
+  'NEGATIVE',
+  'CYCLE',
 ] as const;
 
 export interface Breach {
@@ -28,6 +30,8 @@ interface Subject {
   values: LoadRow;
   source: RecipeRow['row'];
   recipeUnits: readonly string[];
+  /** As the source names them. */
+  setUpActivities: readonly string[];
 }
 
 interface Condition {
@@ -36,6 +40,8 @@ interface Condition {
   holds(subject: Subject): boolean;
   requires: readonly string[];
 }
+
+const ACTIVITIES = wordsIn('LAR01 LAR02 LAR03 LAR04 LAR05 LAR06');
 
 function ifSet(fields: string, requires: string): Condition {
   const names = wordsIn(fields);
@@ -48,10 +54,23 @@ export const CONDITIONS: readonly Condition[] = [
     table: 'PLPO',
     when: "the operation's unit differs from the recipe's",
     holds: ({ values: { MEINH }, recipeUnits }) => recipeUnits.some((unit) => unit && MEINH && unit !== MEINH),
-    requires: ['UMREN', 'UMREZ'],
+    requires: ['UMREN', 'UMREZ', 'BMVRG'],
   },
   ...[1, 2, 3, 4, 5, 6].map((n) => ifSet(`LAR0${n}`, `VGE0${n} VGW0${n}`)),
   ifSet('UEKAN UEMUS', 'ZEIMU'),
+  ifSet('UEMUS', 'ZMINU'),
+  {
+    table: 'PLPO',
+    when: 'an activity is one that recipe-sources names for setting up',
+    holds: ({ source, setUpActivities }) =>
+      setUpActivities.some((activity) => ACTIVITIES.some((field) => source.get(field).toUpperCase() === activity)),
+    requires: ['RFGRP', 'RFSCH'],
+  },
+  {
+    ...ifSet('USR00 USR01 USR02 USR03 USR04 USR05 USR06 USR07 USR08 USR09 USR10 USR11', 'SLWID'),
+    when: 'a user field is set',
+  },
+  ...[4, 5, 6, 7].map((n) => ifSet(`USR0${n}`, `USE0${n}`)),
   ifSet('SPMUS', 'SPLIM ZMINB'),
   ifSet('FRDLB', 'LIFNR PLIFZ PREIS PEINH SAKTO EKORG EKGRP'),
   ifSet('PREIS', 'WAERS'),
@@ -86,6 +105,9 @@ const NOT_INITIAL: Partial<Record<string, string>> = {
   PLAUSIOBEN: 'PLAUSIOBNI',
 };
 
+/** An inspection's values, and the time between two phases. */
+const MAY_BE_NEGATIVE = wordsIn('SOLLWERT TOLERANZOB TOLERANZUN PLAUSIOBEN PLAUSIUNTE DAUER DAUERMAX');
+
 /** SAP divides by these, so zero is no value. */
 const DIVISORS = ['BMSCH', 'UMREN', 'UMREZ', 'PEINH', 'SPLIM'];
 
@@ -100,6 +122,7 @@ export function checkFields(table: RecipeTable, subject: Subject): Breach[] {
   for (const field of layoutOf(table).loaded) {
     const { name, requirement } = field;
     const value = values[name];
+    if (name === 'ARBID' && !value && values.ARBPL) continue;
     const breach = value && checkValue(field, value);
     if (breach) breaches.push({ field: name, ...breach });
     else if ((requirement === 'required' || requirement === 'link') && isMissing(name, value) && !isIndicator(field))
@@ -129,6 +152,7 @@ function checkValue(field: RecipeField, value: string): Omit<Breach, 'field'> | 
     return expected('TYPE', 'a whole number up to 255');
   if (isNumberField(field)) {
     if (!PLAIN_NUMBER.test(value)) return expected('TYPE', 'a number');
+    if (value.startsWith('-') && !MAY_BE_NEGATIVE.includes(name)) return expected('NEGATIVE', 'zero or more');
     const isLong = type !== 'FLTP' && value.length > length && value.replace(/^-?0?|\./g, '').length > length;
     return isLong ? expected('LENGTH', `at most ${length} digits`) : undefined;
   }

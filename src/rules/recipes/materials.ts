@@ -1,6 +1,6 @@
 import { compareText, groupBy } from '../grouping.ts';
 import { type Extract, type ExtractRow, joined } from './extract.ts';
-import { activeIn, type ConversionSettings, kindOfType } from './settings.ts';
+import { activeIn, type ConversionSettings, kindOfType, plantMapper } from './settings.ts';
 import type { Recipe } from './structure.ts';
 
 /** What the context tables say of materials and their bills. Where they are silent, the answer keeps the recipe. */
@@ -12,6 +12,7 @@ export class Materials {
   private readonly components: Map<string, ExtractRow[]>;
   private readonly productionVersions: Map<string, ExtractRow[]>;
   private readonly isActive: Record<'material' | 'bom', (status: string) => boolean>;
+  private readonly targetPlantOf: (plant: string) => string | undefined;
   private readonly inFinished: Set<string>;
   private readonly inActiveFinished: Set<string>;
 
@@ -32,11 +33,15 @@ export class Materials {
     );
     const deleted = new Set(deletions.map((row) => row.key(['STLNR', 'STLKN'])));
     this.components = groupBy(
-      STPO.filter((row) => ofMaterials(row) && !row.get('LKENZ') && !deleted.has(row.key(['STLNR', 'STLKN']))),
+      STPO.filter(
+        (row) =>
+          ofMaterials(row) && this.isInForce(row) && !row.get('LKENZ') && !deleted.has(row.key(['STLNR', 'STLKN'])),
+      ),
       (row) => row.get('STLNR'),
     );
     this.productionVersions = groupBy(MKAL, (row) => row.key(['MATNR', 'WERKS', 'PLNNR']));
     this.isActive = { material: activeIn(settings, 'material'), bom: activeIn(settings, 'bom') };
+    this.targetPlantOf = plantMapper(settings);
     const finished = MAST.filter((bill) => this.kindOf(bill) === 'finished');
     this.inFinished = this.allUnder(finished);
     this.inActiveFinished = this.allUnder(finished.filter((bill) => !this.isDeleted(bill) && !this.isInactive(bill)));
@@ -89,16 +94,35 @@ export class Materials {
   }
 
   private isBillInactive(bill: ExtractRow): boolean {
+    const headers = this.headersOf(bill);
+    return headers.length > 0 && headers.every((header) => this.isHeaderInactive(header));
+  }
+
+  /** Whether its components count as used: it is active, in force, and of a plant that is in scope. */
+  private isBillInUse(bill: ExtractRow): boolean {
+    const headers = this.headersOf(bill);
+    const isInUse = (header: ExtractRow): boolean => !this.isHeaderInactive(header) && this.isInForce(header);
+    return this.targetPlantOf(bill.get('WERKS')) !== undefined && (headers.length === 0 || headers.some(isInUse));
+  }
+
+  private isInForce(row: ExtractRow): boolean {
+    const { asOf } = this.settings;
+    return row.get('DATUV') <= asOf && (row.get('VALID_TO') || asOf) >= asOf;
+  }
+
+  private isHeaderInactive(header: ExtractRow): boolean {
+    return Boolean(header.get('LOEKZ') || header.get('LKENZ')) || !this.isActive.bom(header.get('STLST'));
+  }
+
+  /** Of each alternative, the version of the day or else the first to come. */
+  private headersOf(bill: ExtractRow): ExtractRow[] {
     const headers = (this.billHeaders.get(bill.get('STLNR')) ?? [])
       .filter((header) => agree(header.get('STLAL'), bill.get('STLAL')))
       .sort((one, other) => compareText(one.get('DATUV'), other.get('DATUV')));
     const alternatives = [...groupBy(headers, (header) => header.get('STLAL')).values()];
-    const inForce = alternatives.flatMap(
+    return alternatives.flatMap(
       (all) => all.findLast((header) => header.get('DATUV') <= this.settings.asOf) ?? all.slice(0, 1),
     );
-    const isInactive = (header: ExtractRow): boolean =>
-      Boolean(header.get('LOEKZ') || header.get('LKENZ')) || !this.isActive.bom(header.get('STLST'));
-    return inForce.length > 0 && inForce.every(isInactive);
   }
 
   private recordsOf(row: ExtractRow): ExtractRow[] {
@@ -116,16 +140,20 @@ export class Materials {
     return Boolean(this.extract.MAST && this.extract.STPO) && this.kindOf(row) === 'semi-finished';
   }
 
-  /** Components at any depth and in any plant. Each bill is opened once, so a cycle ends. */
+  private numbersInUse(bills: readonly ExtractRow[]): string[] {
+    return bills.filter((bill) => this.isBillInUse(bill)).map((bill) => bill.get('STLNR'));
+  }
+
+  /** Components at any depth, through bills that are in use. Each bill is opened once, so a cycle ends. */
   private allUnder(bills: readonly ExtractRow[]): Set<string> {
     const found = new Set<string>();
-    const toOpen = new Set(bills.map((bill) => bill.get('STLNR')));
+    const toOpen = new Set(this.numbersInUse(bills));
     for (const bill of toOpen) {
       for (const item of this.components.get(bill) ?? []) {
         const component = item.get('IDNRK');
         if (found.has(component)) continue;
         found.add(component);
-        for (const own of this.billsOf.get(component) ?? []) toOpen.add(own.get('STLNR'));
+        for (const own of this.numbersInUse(this.billsOf.get(component) ?? [])) toOpen.add(own);
       }
     }
     return found;

@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import { yearsBefore } from '../values.ts';
 import type { ExtractTable } from './catalogue.ts';
 import { EXCLUSIONS, type ExclusionCode } from './exclusions.ts';
@@ -19,7 +20,8 @@ const NEEDED: Partial<Record<ExclusionCode, readonly ExtractTable[]>> = {
 
 /** The rules that lack a table. The two on materials still use the one that is there. */
 export function rulesNotApplied(extract: Extract): { rule: string; missingTables: string[] }[] {
-  return Object.entries(NEEDED)
+  const hasUnnamed = extract.PLPO?.some((row) => row.get('ARBID') && !row.get('ARBPL'));
+  return Object.entries({ ...NEEDED, ...(hasUnnamed && { RESOURCES: ['CRHD'] as const }) })
     .map(([rule, tables]) => ({ rule, missingTables: tables.filter((table) => !extract[table]) }))
     .filter(({ missingTables }) => missingTables.length > 0);
 }
@@ -99,6 +101,7 @@ export function relevanceIn(extract: Extract, settings: ConversionSettings): Rel
         '1039-1': Boolean(header.get('LOEKZ') || header.get('DELKZ')),
         '1039-2': !isActive(header.get('STATU')),
         '1039-5': extract.AFKO !== undefined && !isUsed(recipe),
+        EXPIRED: hasExpired(header, settings.asOf),
         PLANT_OUT_OF_SCOPE: assignments.length === 0 && isOutOfScope(header),
         NO_MATERIAL: assignments.length === 0 && extract.MAPL !== undefined,
       }),
@@ -107,6 +110,12 @@ export function relevanceIn(extract: Extract, settings: ConversionSettings): Rel
     return (Object.keys(EXCLUSIONS) as ExclusionCode[]).filter((code) => codes.has(code));
   }
   return { ofRecipe, ofAssignment, ofComponent, isUnknownMaterial: (row) => materials.isUnknown(row) };
+}
+
+/** An end that cannot be read, or lies before the start, is for the checks to name. */
+function hasExpired(header: ExtractRow, asOf: string): boolean {
+  const end = header.get('VALID_TO');
+  return z.regexes.date.test(end) && end < asOf && header.get('DATUV') <= end && !header.unread;
 }
 
 function applying(rules: Partial<Record<ExclusionCode, boolean>>): ExclusionCode[] {

@@ -1,8 +1,10 @@
 import { layoutOf } from './catalogue.ts';
-import { joined } from './extract.ts';
+import { type ExtractRow, joined } from './extract.ts';
 import { type Breach, checkFields } from './field-checks.ts';
+import { isOperation, isPhase, MOVED_TO_PHASE } from './phases.ts';
+import type { Resource } from './resources.ts';
 import type { Recipe, RecipeRow } from './structure.ts';
-import type { LoadRow, Transformer } from './transformation.ts';
+import { type LoadRow, operationNumbered, type Transformer } from './transformation.ts';
 
 /** Inspection plans, maintenance task lists and standard networks share these tables. */
 const OTHER_TASK_LISTS = ['Q', 'A', 'E', 'T', '0'];
@@ -12,11 +14,17 @@ const NO_RECIPE: Breach = {
   message: 'Expected a recipe or a routing. Leave it out of the extract.',
 };
 
+const NO_RESOURCE: Breach = {
+  field: 'ARBID',
+  rule: 'NO_PARENT',
+  message: 'CRHD has no such resource. Export it too, or name it in ARBPL.',
+};
+
 /** Checks the rows of one table, in turn: it remembers their keys. */
-export function rowChecker({
-  transform,
-  unitOf,
-}: Transformer): (each: RecipeRow, recipes: readonly Recipe[]) => Breach[] {
+export function rowChecker(
+  { transform, unitOf }: Transformer,
+  { resourceOf, setUpActivities }: { resourceOf(operation: ExtractRow): Resource; setUpActivities: readonly string[] },
+): (each: RecipeRow, recipes: readonly Recipe[]) => Breach[] {
   const firstWith = new Map<string, number>();
 
   function twice(each: RecipeRow, values: LoadRow, recipes: readonly Recipe[]): Breach[] {
@@ -55,12 +63,16 @@ export function rowChecker({
       ...unread,
       ...(table === 'PLKO' && OTHER_TASK_LISTS.includes(each.type) ? [NO_RECIPE] : []),
       ...unmapped.map(mappingMissing),
-      ...checkFields(table, { values, source: row, recipeUnits: recipes.map(unitOf) }),
+      ...checkFields(table, { values, source: row, recipeUnits: recipes.map(unitOf), setUpActivities }),
+      ...(table === 'PLPO' && resourceOf(row).isUnknown ? [NO_RESOURCE] : []),
       ...withoutParent(each, recipes),
+      ...(table === 'PLPO' ? withoutOperation(each, recipes) : []),
       ...twice(each, values, recipes),
     ];
     // One error for each field: the others follow from it.
-    return breaches.filter(({ field }, at) => breaches.findIndex((other) => other.field === field) === at);
+    return breaches
+      .filter(({ field }, at) => breaches.findIndex((other) => other.field === field) === at)
+      .filter((breach) => !each.isGenerated || isOwnFault(breach));
   };
 }
 
@@ -80,4 +92,21 @@ function withoutParent({ table, row, dangling }: RecipeRow, recipes: readonly Re
       ? 'No row of PLAS puts this operation in a recipe of PLKO.'
       : 'The recipe has no such operation.';
   return [{ field, rule: 'NO_PARENT', message }];
+}
+
+/** What a generated row has copied is reported on the row that it came from. */
+function isOwnFault({ field, rule }: Breach): boolean {
+  return rule === 'DUPLICATE_KEY' || [...MOVED_TO_PHASE, 'VORNR', 'RFGRP', 'RFSCH'].includes(field);
+}
+
+function withoutOperation(each: RecipeRow, recipes: readonly Recipe[]): Breach[] {
+  if (!isPhase(each) || each.dangling) return [];
+  const [node, number] = [each.row.get('PVZKN'), each.row.get('PVZNR')];
+  const isNamedIn = (recipe: Recipe): boolean => {
+    const operation = node ? recipe.operations.get(node) : operationNumbered(recipe, number);
+    return isOperation(operation) && (!number || operation.row.get('VORNR') === number);
+  };
+  if (recipes.every(isNamedIn)) return [];
+  const message = 'A phase must name one operation of its own recipe, in PVZKN or PVZNR.';
+  return [{ field: number && !node ? 'PVZNR' : 'PVZKN', rule: 'NO_PARENT', message }];
 }

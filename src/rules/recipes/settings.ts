@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { documentNumber } from '../deliveries/notice.ts';
-import { identifier, optionalText } from '../values.ts';
+import { flag, identifier, optionalText, text } from '../values.ts';
 import { layoutOf, RECIPE_TABLES, type RecipeField, type RecipeTable, STRUCTURAL_FIELDS } from './catalogue.ts';
 import { spellerOf } from './extract.ts';
 
@@ -38,6 +38,24 @@ export const materialTypeSchema = z.strictObject({
   kind: z.enum(['finished', 'semi-finished', 'other']),
 });
 
+export const recipeOverrideSchema = z.strictObject({
+  source: identifier,
+  type: identifier.toUpperCase(),
+  group: identifier,
+  counter: identifier,
+  decision: z.enum(['include', 'exclude']),
+  reason: text(),
+});
+
+export const recipeSourceSchema = z.strictObject({
+  source: identifier,
+  addPhases: flag.default(false).describe('Give each operation of a routing its phase.'),
+  controlRecipeDestination: optionalText(2).describe('PHSEQ of those phases.'),
+  setUpActivities: optionalText().describe("The source's activity types for setting up, with commas between."),
+});
+
+export type RecipeOverride = z.output<typeof recipeOverrideSchema>;
+export type RecipeSource = z.output<typeof recipeSourceSchema>;
 export type PlantMapping = z.output<typeof plantMappingSchema>;
 export type ValueMapping = z.output<typeof valueMappingSchema>;
 export type ActiveStatus = z.output<typeof activeStatusSchema>;
@@ -50,6 +68,8 @@ export interface ConversionSettings {
   values: readonly Omit<ValueMapping, 'source'>[];
   statuses: readonly Omit<ActiveStatus, 'source'>[];
   materialTypes: readonly Omit<MaterialType, 'source'>[];
+  overrides?: readonly Omit<RecipeOverride, 'source'>[];
+  options?: Partial<Omit<RecipeSource, 'source'>> | undefined;
 }
 
 /** SAP's own: released for orders and released in general; active. A material with no status is always active. */
@@ -73,6 +93,20 @@ export type Mapper = (value: string) => string | undefined;
 export function plantMapper({ plants }: ConversionSettings): Mapper {
   const targets = new Map(plants.map(({ plant, targetPlant }) => [documentNumber(plant), targetPlant]));
   return (plant) => plant && targets.get(documentNumber(plant));
+}
+
+/** A resource keeps its name unless a row changes it. A row from `1000/MIXER` is for that plant alone, and wins. */
+export function resourceMapper({ values }: ConversionSettings): (name: string, plant: string) => string {
+  const keyOf = (from: string): string => from.toUpperCase().replace(/^0+(?=\d+\/)/, '');
+  const targets = new Map(
+    values.filter(({ field }) => field === 'ARBPL').map(({ from, to }) => [keyOf(from), to ?? '']),
+  );
+  return (name, plant) => {
+    const target = [`${plant}/${name}`, name || BLANK, name && ANY]
+      .map((from) => targets.get(keyOf(from)))
+      .find((to) => to !== undefined);
+    return target === undefined || target === ANY ? name : target;
+  };
 }
 
 /** Once a field has a mapping, each of its values needs one. Undefined for a field that is not mapped. */

@@ -28,6 +28,8 @@ export interface RecipeRow {
   dangling: string | undefined;
   /** The recipe at the other end of a relationship. */
   related: Recipe | undefined;
+  /** It is no row of the extract, but was made for a phase. */
+  isGenerated?: true;
 }
 
 export interface Structure {

@@ -1,6 +1,8 @@
 import { layoutOf, RECIPE_TABLES, type RecipeTable } from './catalogue.ts';
-import { isSet } from './extract.ts';
-import { type ConversionSettings, type Mapper, mapperOf } from './settings.ts';
+import { type ExtractRow, isSet } from './extract.ts';
+import { isOperation } from './phases.ts';
+import type { Resource } from './resources.ts';
+import { type ConversionSettings, type Mapper, mapperOf, resourceMapper } from './settings.ts';
 import type { Recipe, RecipeRow } from './structure.ts';
 
 /** A row of a load file, by field. Empty ones may be absent. */
@@ -23,12 +25,20 @@ export interface Transformer {
 const MASTER_RECIPE = '2';
 const PRODUCTION = '1';
 const SUBCONTRACTING = '3';
-const OPEN_END = '9999-12-31';
-const VALID_TO: Partial<Record<RecipeTable, string>> = { PLKO: 'VALID_TO', PLPO: 'DATUB', PLAB: 'VALID_TO' };
+export const OPEN_END: string = '9999-12-31';
+export const VALID_TO: Partial<Record<RecipeTable, string>> = { PLKO: 'VALID_TO', PLPO: 'DATUB', PLAB: 'VALID_TO' };
 
-export function transformerOf(settings: ConversionSettings): Transformer {
+export function transformerOf(
+  settings: ConversionSettings,
+  resourceOf: (operation: ExtractRow) => Resource,
+): Transformer {
+  const mapResource = resourceMapper(settings);
+  const isIdMapped = settings.values.some(({ field }) => field === 'ARBID');
   const fieldsOf = (table: RecipeTable): { name: string; map: Mapper | undefined }[] =>
-    layoutOf(table).loaded.map((field) => ({ name: field.name, map: mapperOf(settings, table, field) }));
+    layoutOf(table).loaded.map((field) => ({
+      name: field.name,
+      map: field.name === 'ARBPL' ? undefined : mapperOf(settings, table, field),
+    }));
   const fields = new Map(RECIPE_TABLES.map((table) => [table, fieldsOf(table)]));
   const mapUnit = fields.get('PLKO')?.find(({ name }) => name === 'PLNME')?.map;
 
@@ -48,7 +58,14 @@ export function transformerOf(settings: ConversionSettings): Transformer {
     // Releases before S/4HANA have no such column. An empty cell in one that has is an error.
     const validTo = VALID_TO[table];
     if (validTo && !row.places.has(validTo)) values[validTo] ||= OPEN_END;
-    if (table === 'PLPO') completeOperation(values, recipes);
+    if (table === 'PLPO') {
+      const { name, plant } = resourceOf(row);
+      const resource = mapResource(name, plant);
+      if (resource || values.ARBPL) values.ARBPL = resource;
+      // The old number would name another resource in the new system, or none.
+      if (name && values.ARBID && !isIdMapped) values.ARBID = '';
+      completeOperation(values, recipes);
+    }
     return { values, unmapped };
   }
   return { transform, unitOf: ({ header }) => mapUnit?.(header.get('PLNME')) ?? header.get('PLNME') };
@@ -62,12 +79,18 @@ function completeOperation(values: LoadRow, recipes: readonly Recipe[]): void {
     values.ZEILM = 'S';
   }
   if (values.PVZKN) values.PVZNR ||= recipes[0]?.operations.get(values.PVZKN)?.row.get('VORNR');
+  else if (values.PHFLG && recipes[0]) values.PVZKN = operationNumbered(recipes[0], values.PVZNR)?.row.get('PLNKN');
+}
+
+export function operationNumbered({ operations }: Recipe, number: string | undefined): RecipeRow | undefined {
+  return number
+    ? [...operations.values()].filter(isOperation).find(({ row }) => row.get('VORNR') === number)
+    : undefined;
 }
 
 /** Phases and secondary resources are parts of an operation. */
 function hasSeveralOperations({ operations }: Recipe): boolean {
   let count = 0;
-  for (const each of operations.values())
-    if (each && !each.row.get('PHFLG') && !each.row.get('SUMNR') && ++count > 1) return true;
+  for (const each of operations.values()) if (isOperation(each) && ++count > 1) return true;
   return false;
 }

@@ -58,7 +58,10 @@ export function verifyTable(
       tell('missing', expected);
       continue;
     }
-    const differing = compared.filter((field) => differs(field, expected.get(field.name), actual.get(field.name)));
+    // S/4HANA gives a resource a number of its own, so one that was loaded by name is compared by name.
+    const differing = compared
+      .filter(({ name }) => name !== 'ARBID' || !expected.get('ARBPL'))
+      .filter((field) => differs(field, expected.get(field.name), actual.get(field.name)));
     for (const { name } of differing)
       tell('different', actual, { field: name, expected: expected.get(name), found: actual.get(name) });
     // Some tables are loaded without their deletion flag.
