@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { TABLES } from '../src/capabilities.ts';
+import { TABLE_GROUPS, TABLES } from '../src/capabilities.ts';
 import {
   describeTables,
   exportTable,
@@ -49,7 +49,7 @@ export const configRoutes: AppRoute[] = [
     summary: 'The configuration tables and their columns',
     roles: readers,
     response: pageSchema(tableDescriptionSchema.meta({ id: 'ConfigTable' })),
-    handle: async () => describeTables(TABLES),
+    handle: async () => describeTables(TABLE_GROUPS),
   }),
   route({
     name: 'listConfigRows',

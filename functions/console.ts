@@ -32,6 +32,6 @@ export const consoleRoutes: AppRoute[] = [
     summary: 'Where and how the console signs people in',
     roles: 'open',
     response: signInSchema.meta({ id: 'SignIn' }),
-    handle: async (_call, { settings }) => signInOf(settings),
+    handle: async (_call, { settings, clock }) => ({ ...signInOf(settings), today: clock.today() }),
   }),
 ];

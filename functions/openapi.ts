@@ -13,6 +13,7 @@ const TAGS = {
   approvals: 'What waits for an approver.',
   reassignments: 'Moving quotes to another owner or approver.',
   prices: 'What customers pay on a given day.',
+  search: 'One search for quotes, accounts, orders, deliveries and batches.',
   accounts: 'Find customers in the master data.',
   products: 'Find products in the master data.',
   classifications: 'The end use and market of CRM records.',

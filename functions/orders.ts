@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { messageSchema } from '../src/messages/message.ts';
 import { applyChange } from '../src/orders/changes/review.ts';
 import { acceptOrder, orderPreviewSchema, previewOrder } from '../src/orders/intake.ts';
-import { getOrder, listOrders, orderQuery, orderSchema } from '../src/orders/reading.ts';
+import { getOrder, listOrders, ORDER_READERS, orderQuery, orderSchema } from '../src/orders/reading.ts';
 import { LARGEST_XML_MB } from '../src/orders/xml.ts';
 import { rawBody } from '../src/platform/http/bodies.ts';
 import { pageSchema } from '../src/platform/http/paging.ts';
@@ -10,8 +10,6 @@ import { dryRunFlag, Reply } from '../src/platform/http/route.ts';
 import { identifier, optionalText } from '../src/rules/index.ts';
 import { ORDER } from './examples.ts';
 import { type AppRoute, route } from './route.ts';
-
-const readers = ['orders.write', 'ops', 'ops.read'] as const;
 
 export const orderRoutes: AppRoute[] = [
   route({
@@ -39,7 +37,7 @@ export const orderRoutes: AppRoute[] = [
     method: 'GET',
     path: 'orders',
     summary: "Orders, newest first, or those for a buyer's purchase order",
-    roles: readers,
+    roles: ORDER_READERS,
     query: orderQuery,
     response: pageSchema(orderSchema),
     handle: ({ query }, services) => listOrders(services, query),
@@ -49,7 +47,7 @@ export const orderRoutes: AppRoute[] = [
     method: 'GET',
     path: 'orders/{id}',
     summary: "An order's status, SAP's number for it, and the header data that SAP has no place for",
-    roles: readers,
+    roles: ORDER_READERS,
     params: z.object({ id: identifier }),
     response: orderSchema,
     refusals: [404],

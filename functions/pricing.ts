@@ -12,7 +12,13 @@ import {
   simulationQuery,
   simulationSchema,
 } from '../src/price-guidance/comparison.ts';
-import { guidanceQuery, guidanceSchema, readGuidance } from '../src/price-guidance/guidance.ts';
+import {
+  customerQuery,
+  guidanceQuery,
+  guidanceSchema,
+  listGuidance,
+  readGuidance,
+} from '../src/price-guidance/guidance.ts';
 import {
   familiesQuery,
   familySchema,
@@ -31,7 +37,7 @@ import {
 } from '../src/price-guidance/prioritisation.ts';
 import { deleteRun, deletionSchema, listRuns, readRun, runSchema, startRun } from '../src/price-guidance/runs.ts';
 import { businessUnit, runQuery } from '../src/price-guidance/terms.ts';
-import { isLargeDownload, openRun, viewQuery } from '../src/price-guidance/view.ts';
+import { isLargeDownload, openRun, shownCpcSchema, viewQuery } from '../src/price-guidance/view.ts';
 import { identifier } from '../src/rules/index.ts';
 import { SHEET_MEDIA_TYPES } from '../src/sheets/write.ts';
 import { SALES } from './examples.ts';
@@ -175,5 +181,15 @@ export const pricingRoutes: AppRoute[] = [
     response: guidanceSchema.meta({ id: 'PricingGuidance' }),
     refusals: [404, 422],
     handle: (call, services) => readGuidance(services, call.caller, call.query),
+  }),
+  route({
+    name: 'listPricingRecommendations',
+    method: 'GET',
+    path: 'pricing/recommendations',
+    summary: "The latest recommendations for all of one customer's products",
+    roles,
+    query: customerQuery,
+    response: pageSchema(shownCpcSchema),
+    handle: (call, services) => listGuidance(services, call.caller, call.query),
   }),
 ];

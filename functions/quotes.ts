@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { jsonBody } from '../src/platform/http/bodies.ts';
 import { pageQuery, pageSchema } from '../src/platform/http/paging.ts';
 import { copyQuote, copySchema } from '../src/quotes/copy.ts';
+import { downloadDocument, PDF } from '../src/quotes/document/download.ts';
 import { saveDraft } from '../src/quotes/drafts.ts';
 import { listApprovals, listQuotes, quotesQuery } from '../src/quotes/finding.ts';
 import { QUOTE_READERS, QUOTE_WRITERS, quoteToRead } from '../src/quotes/ownership.ts';
@@ -64,6 +65,18 @@ export const quoteRoutes: AppRoute[] = [
     refusals: [404],
     handle: async ({ params: { id }, caller }, services) =>
       showQuote(services, await quoteToRead(services, id, caller)),
+  }),
+  route({
+    name: 'getQuoteDocument',
+    method: 'GET',
+    path: 'quotes/{id}/document',
+    summary: 'The quote as a PDF for the customer. Until it is approved, it is marked as a draft',
+    roles: QUOTE_READERS,
+    params,
+    downloads: [PDF],
+    refusals: [404],
+    handle: async ({ params: { id }, caller }, services) =>
+      downloadDocument(services, await quoteToRead(services, id, caller)),
   }),
   route({
     name: 'listQuoteHistory',

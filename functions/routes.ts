@@ -3,6 +3,7 @@ import { classificationsRoute } from './classifications.ts';
 import { configRoutes } from './config.ts';
 import { consoleRoutes } from './console.ts';
 import { deliveryRoutes } from './deliveries.ts';
+import { deputyRoutes } from './deputies.ts';
 import { eventRoutes } from './events.ts';
 import { healthRoute } from './health.ts';
 import { accountsRoute, productsRoute } from './master-data.ts';
@@ -22,6 +23,7 @@ import { recipeRehearsalRoutes } from './recipe-rehearsals.ts';
 import { recipeRoutes } from './recipes.ts';
 import { replayRoutes } from './replays.ts';
 import type { AppRoute } from './route.ts';
+import { searchRoute } from './search.ts';
 import { sweepRoutes } from './sweeps.ts';
 
 export const ROUTES: AppRoute[] = withOpenApi([
@@ -43,6 +45,8 @@ export const ROUTES: AppRoute[] = withOpenApi([
   ...pricingRoutes,
   ...pricingSalesRoutes,
   ...recipeRoutes,
+  searchRoute,
+  ...deputyRoutes,
   ...recipeRehearsalRoutes,
   ...eventRoutes,
   ...messageRoutes,

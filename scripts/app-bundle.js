@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { build } from 'esbuild';
 
 // What is deployed. A cold start is mostly the time to read and parse code, so app.cjs holds only what every
@@ -25,6 +26,12 @@ const options = {
 /** To an ES module, the default export of a CommonJS file is all of its exports. */
 const DEFAULT_EXPORT =
   'if (module.exports.default) module.exports = Object.assign(module.exports.default, module.exports);';
+
+/** For a quote's PDF. */
+const FONTS = ['DejaVuSans.ttf', 'DejaVuSans-Bold.ttf', 'LICENSE'];
+
+/** Its build for Node reads data files from its own folders, which the artifact lacks. */
+const WITH_DATA_INSIDE = { platform: 'browser' };
 
 const fileOf = (library) => `lib/${library.replace('@', '').replaceAll('/', '-')}.cjs`;
 
@@ -73,8 +80,16 @@ export async function bundleApp() {
   const app = await contentOf({ entryPoints: ['functions/index.ts'], plugins: [onDemand, stubs] });
   const apart = [...libraries].map(async (library) => [
     fileOf(library),
-    await contentOf({ entryPoints: [library], footer: { js: DEFAULT_EXPORT } }),
+    await contentOf({
+      entryPoints: [library],
+      footer: { js: DEFAULT_EXPORT },
+      ...(library === 'pdfkit' && WITH_DATA_INSIDE),
+    }),
+  ]);
+  const fonts = FONTS.map(async (name) => [
+    `lib/${name.replace('LICENSE', 'DejaVu-LICENSE')}`,
+    await readFile(`node_modules/dejavu-fonts-ttf/${name === 'LICENSE' ? '' : 'ttf/'}${name}`),
   ]);
   // The app last, so that whoever loads it finds its libraries.
-  return { ...Object.fromEntries(await Promise.all(apart)), 'app.cjs': app };
+  return { ...Object.fromEntries(await Promise.all([...apart, ...fonts])), 'app.cjs': app };
 }

@@ -1,4 +1,4 @@
-import { mkdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { build } from 'esbuild';
 import { bundleApp } from './app-bundle.js';
@@ -44,6 +44,13 @@ const folders = {
   dist: { ...app, 'rules.js': rules, 'client.js': client, 'local.js': local, 'qts.js': qts },
   'dist/azure': { ...app, 'host.json': await readFile('host.json'), 'package.json': manifest },
 };
+
+// The console's parts are named by their content, so those of earlier builds would pile up.
+for (const folder of Object.keys(folders)) {
+  const old = await readdir(`${folder}/console`).catch(() => []);
+  for (const name of old.filter((each) => each.endsWith('.js') && !pages[`console/${each}`]))
+    await rm(`${folder}/console/${name}`, { force: true });
+}
 
 // Renamed into place, so that a run that starts beside this one never loads half a file.
 for (const [folder, files] of Object.entries(folders)) {

@@ -29,7 +29,7 @@ const MAY_IMPORT = {
   sheets: ['platform', 'rules'],
   platform: ['rules'],
   rules: [],
-  local: ['platform', 'rules'],
+  local: ['client', 'platform', 'rules'],
   client: [],
   cli: ['client', 'local', 'platform', 'rules'],
   console: ['client'],

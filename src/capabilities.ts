@@ -2,7 +2,7 @@ import { batches } from './batches/capability.ts';
 import type { Capability } from './capability.ts';
 import { configChecks } from './config/checks.ts';
 import { columnMappings } from './config/column-mappings.ts';
-import type { ConfigTable } from './config/definition.ts';
+import type { ConfigTable, TableGroup } from './config/definition.ts';
 import { importJob } from './config/import-job.ts';
 import { deliveries } from './deliveries/capability.ts';
 import type { EventDefinition, Listener } from './events/definition.ts';
@@ -13,6 +13,8 @@ import type { Flow } from './messages/flow.ts';
 import { replayFlow } from './messages/replay-flow.ts';
 import { notifications } from './notifications/capability.ts';
 import { orders } from './orders/capability.ts';
+import type { Caller } from './platform/http/auth.ts';
+import type { Hit } from './platform/http/search.ts';
 import { type Check, settingsCheck } from './platform/telemetry/diagnostics.ts';
 import { priceGuidance } from './price-guidance/capability.ts';
 import { quotes } from './quotes/capability.ts';
@@ -32,7 +34,12 @@ const CAPABILITIES: readonly Capability<Services>[] = [
   notifications,
 ];
 
-export const TABLES: readonly ConfigTable[] = [...CAPABILITIES.flatMap(({ tables = [] }) => tables), columnMappings];
+export const TABLE_GROUPS: readonly TableGroup[] = [
+  ...CAPABILITIES.map(({ title, purpose, tables = [] }) => ({ title, purpose, tables })),
+  { title: 'Imports', purpose: "How your own files' columns are read.", tables: [columnMappings] },
+];
+
+export const TABLES: readonly ConfigTable[] = TABLE_GROUPS.flatMap(({ tables }) => tables);
 
 /** The operators' summary lists the flows in this order, and programs may count on it. Others follow. */
 const FIRST_FLOWS = ['delivery', 'batch', 'order', 'pricing', 'recipe', 'replay'];
@@ -64,4 +71,8 @@ export function allChecks(services: Services): Check[] {
     ...CAPABILITIES.flatMap((capability) => capability.checks?.(services) ?? []),
     ...configChecks(services.config),
   ];
+}
+
+export async function searchAll(services: Services, q: string, caller: Caller): Promise<Hit[]> {
+  return (await Promise.all(CAPABILITIES.map((capability) => capability.search?.(services, q, caller) ?? []))).flat();
 }

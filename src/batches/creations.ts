@@ -13,6 +13,8 @@ import { SHELVES, shelfOf } from './claims.ts';
 
 const TABLE = 'batchCreations';
 const creationSchema = z.object({
+  material: z.string(),
+  plant: z.string(),
   sourceModifiedAt: z.string(),
   upload: z.string(),
   correlationIdentifier: z.string().nullable(),
@@ -22,12 +24,16 @@ const format: RecordFormat<Creation> = { name: 'batch creation', version: 1, sch
 type Creation = z.output<typeof creationSchema>;
 type Named = Omit<BatchKey, 'sourceModifiedAt'>;
 
-function prefixOf({ ID, material_ID, plant_ID }: Named): string {
+function hashed(...parts: string[]): string {
   return keyOf(
     createHash('sha256')
-      .update(compositeKey(ID, material_ID, plant_ID))
+      .update(compositeKey(...parts))
       .digest('hex'),
   );
+}
+
+function prefixOf({ ID, material_ID, plant_ID }: Pick<Named, 'ID'> & Partial<Named>): string {
+  return hashed(ID) + (material_ID === undefined || plant_ID === undefined ? '' : hashed(material_ID, plant_ID));
 }
 
 /** They go by their claims' shelves, since an upload sends shelf by shelf and so needs few transactions. */
@@ -39,6 +45,8 @@ export async function noteCreations(
   for (const [shelf, own] of groupBy(created, ({ batch }) => shelfOf(batch))) {
     const writes = own.map(({ batch, correlationIdentifier }) =>
       ensure(format, prefixOf(batch) + keyOf(batch.sourceModifiedAt), {
+        material: batch.material_ID,
+        plant: batch.plant_ID,
         sourceModifiedAt: batch.sourceModifiedAt,
         upload,
         correlationIdentifier,
@@ -48,7 +56,8 @@ export async function noteCreations(
   }
 }
 
-export async function creationsOf(storage: StorageAccount, batch: Named): Promise<Creation[]> {
+/** With the id alone, those of any material and plant. */
+export async function creationsOf(storage: StorageAccount, batch: Parameters<typeof prefixOf>[0]): Promise<Creation[]> {
   const found = await pMap(SHELVES, (shelf) => storage.table(TABLE).list(format, shelf, { prefix: prefixOf(batch) }), {
     concurrency: 16,
   });

@@ -13,6 +13,7 @@ import { addPrices } from './commands/prices.ts';
 import { addPricing } from './commands/pricing.ts';
 import { addQuotes } from './commands/quotes.ts';
 import { addRecipes } from './commands/recipes.ts';
+import { addSearch } from './commands/search.ts';
 import { addStart } from './commands/start.ts';
 import { addSweep } from './commands/sweep.ts';
 import { describeFailure } from './failure.ts';
@@ -46,6 +47,7 @@ for (const add of [
   addOrders,
   addPricing,
   addRecipes,
+  addSearch,
 ])
   add(qts);
 // For the commands that only group others.

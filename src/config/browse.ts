@@ -7,7 +7,7 @@ import { someOf } from '../platform/telemetry/diagnostics.ts';
 import { text } from '../rules/index.ts';
 import { downloadSheet, type SheetFormat } from '../sheets/write.ts';
 import type { Config } from './config.ts';
-import { type ConfigTable, columnsOf, type Row } from './definition.ts';
+import { type ConfigTable, columnsOf, type Row, type TableGroup } from './definition.ts';
 import { rowKey } from './stored-table.ts';
 import { rowsWithTermsStarting } from './term-index.ts';
 import { wordsOf } from './words.ts';
@@ -15,6 +15,7 @@ import { wordsOf } from './words.ts';
 export const tableDescriptionSchema = z.object({
   name: z.string(),
   description: z.string(),
+  group: z.object({ title: z.string(), purpose: z.string() }).describe('The capability that it belongs to.'),
   key: z.array(z.string()),
   columns: z.array(
     z.object({ name: z.string(), required: z.boolean(), kind: z.string().optional(), alias: z.string().optional() }),
@@ -24,10 +25,12 @@ export const tableDescriptionSchema = z.object({
 
 export type TableDescription = z.output<typeof tableDescriptionSchema>;
 
-export function describeTables(tables: readonly ConfigTable[]): Page<TableDescription> {
-  const items = tables.map((table) => ({
+export function describeTables(groups: readonly TableGroup[]): Page<TableDescription> {
+  const all = groups.flatMap(({ tables, ...group }) => tables.map((table) => ({ table, group })));
+  const items = all.map(({ table, group }) => ({
     name: table.name,
     description: table.description,
+    group,
     key: [...table.key],
     columns: columnsOf(table).map(({ name, required, kind, alias }) => ({ name, required, kind, alias })),
     rowSchema: z.toJSONSchema(table.row, { io: 'input' }),

@@ -45,6 +45,12 @@ export interface ConfigTable<R extends Row = Row> {
   references?(): Reference<R>[];
 }
 
+export interface TableGroup {
+  title: string;
+  purpose: string;
+  tables: readonly ConfigTable[];
+}
+
 export interface Reference<R extends Row> {
   to: ConfigTable;
   /** The start of the key that a row points at; undefined if this row points at nothing in that table. */

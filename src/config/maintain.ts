@@ -85,6 +85,17 @@ export async function undoImport(
   return { ...outcome, unchanged, changedSince: [...changedSince.values()].slice(0, MOST_CHANGES_LISTED) };
 }
 
+/** For a route that lets people keep their own rows, without the right to change the table. Null removes a row. */
+export function putRows(
+  services: ConfigServices,
+  table: ConfigTable,
+  rows: readonly [key: Row, row: Row | null][],
+  request: Request,
+): Promise<Outcome> {
+  const store = services.config.stored(table);
+  return carryOut(services, table, new Map(rows.map(([key, row]) => [store.rowKeyOf(key), () => row])), request);
+}
+
 async function carryOut(
   services: ConfigServices,
   table: ConfigTable,

@@ -1,5 +1,3 @@
-import { session } from './session.ts';
-
 export function count(value: number): string {
   return value.toLocaleString('en');
 }
@@ -13,9 +11,9 @@ export function amount(value: string | null | undefined): string | undefined {
   return value?.replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
-/** In the business time zone, which is the one that the business's dates are in. */
+/** In the reader's time zone. */
 export function moment(at: string | null | undefined): string | undefined {
-  return at ? new Date(at).toLocaleString('sv', { timeZone: session.timeZone }) : undefined;
+  return at ? new Date(at).toLocaleString('sv') : undefined;
 }
 
 export function duration(seconds: number): string {
@@ -47,4 +45,37 @@ export function percent(value: number | null | undefined): string | undefined {
 export function money(value: string): string | undefined {
   const [whole, cents = ''] = value.split('.');
   return amount(`${whole}.${cents.padEnd(2, '0')}`);
+}
+
+/** As in 9.40 EUR/kg. */
+export function price(
+  value: string | null | undefined,
+  currency?: string | null,
+  unit?: string | null,
+): string | undefined {
+  return value
+    ? `${money(value)}${currency ? `\u00a0${currency}` : ''}${currency && unit ? `/${unit}` : ''}`
+    : undefined;
+}
+
+export function quantity(value: string | null | undefined, unit?: string | null): string | undefined {
+  return value ? `${amount(value)}${unit ? `\u00a0${unit}` : ''}` : undefined;
+}
+
+/** A sum of money, to the cent. */
+export function total(value: string | null | undefined, currency: string): string | undefined {
+  const cents = { minimumFractionDigits: 2, maximumFractionDigits: 2 };
+  // Given as text, the figure is rounded exactly.
+  return value ? `${new Intl.NumberFormat('en', cents).format(value as `${number}`)}\u00a0${currency}` : undefined;
+}
+
+export function addDays(day: string, days: number): string {
+  return new Date(Date.parse(day) + days * 86_400_000).toISOString().slice(0, 10);
+}
+
+/** The last day of a year that starts on this one. */
+export function yearFrom(day: string): string {
+  const date = new Date(day);
+  date.setUTCFullYear(date.getUTCFullYear() + 1);
+  return addDays(date.toISOString(), -1);
 }

@@ -2,8 +2,8 @@ import { decodeJwt } from 'jose';
 import { type User, UserManager } from 'oidc-client-ts';
 import { Client } from '../client/index.ts';
 
-/** Who is signed in. The API checks every call itself; the roles only decide what is offered. */
-export const session: { name: string; roles: string[]; timeZone: string } = { name: '', roles: [], timeZone: 'UTC' };
+/** Who is signed in, and the business's date at that time. The API checks every call itself; the roles only decide what is offered. */
+export const session: { name: string; roles: string[]; today: string } = { name: '', roles: [], today: '' };
 
 let manager: UserManager;
 let renewing: Promise<User | null> | undefined;
@@ -11,6 +11,12 @@ let renewing: Promise<User | null> | undefined;
 export function may(...anyOf: readonly string[]): boolean {
   return anyOf.some((role) => session.roles.includes(role));
 }
+
+export function isMe(name: string | null | undefined): boolean {
+  return name?.toLowerCase() === session.name.toLowerCase();
+}
+
+export const maySell = (): boolean => may('quotes.write', 'quotes.sell');
 
 /** Without a table: whether they may change any. */
 export function mayChange(table?: string): boolean {
@@ -35,7 +41,7 @@ export function mayPrice(unit?: string): boolean {
 
 /** Answers whether someone is signed in, after finishing a sign-in that has just come back. */
 export async function resumeSession(): Promise<boolean> {
-  const { authority, clientId, scope, timeZone } = await new Client({ url: location.origin }).call('GET /api/sign-in');
+  const { authority, clientId, scope, today } = await new Client({ url: location.origin }).call('GET /api/sign-in');
   const home = `${location.origin}/api/console/`;
   manager = new UserManager({ authority, client_id: clientId, scope, redirect_uri: home, automaticSilentRenew: false });
   if (new URLSearchParams(location.search).has('state')) {
@@ -49,7 +55,7 @@ export async function resumeSession(): Promise<boolean> {
   Object.assign(session, {
     name: String(preferred_username ?? upn ?? sub),
     roles: Array.isArray(roles) ? roles : [],
-    timeZone,
+    today,
   });
   return true;
 }

@@ -1,11 +1,11 @@
 import type { VNode } from 'preact';
-import { useEffect, useErrorBoundary, useRef } from 'preact/hooks';
-import { type Address, hrefOf, useAddress } from './address.ts';
-import { SECTIONS } from './sections.ts';
-import { may, session, signIn, signOut } from './session.ts';
+import { useEffect, useErrorBoundary, useRef, useState } from 'preact/hooks';
+import { type Address, go, hrefOf, useAddress } from './address.ts';
+import { firstView, SEARCH, SECTIONS, type ViewLoader } from './sections.ts';
+import { session, signIn, signOut } from './session.ts';
 import { Do } from './ui/forms.tsx';
 import { Card, Empty, Page } from './ui/layout.tsx';
-import { Trouble } from './ui/loading.tsx';
+import { Trouble, useLoad, Waiting } from './ui/loading.tsx';
 
 function Brand(): VNode {
   return (
@@ -32,52 +32,86 @@ export function Welcome({ error }: { error?: unknown }): VNode {
 
 export function Shell(): VNode {
   const address = useAddress();
-  const offered = SECTIONS.filter(({ isOffered }) => isOffered(may));
-  const view = address.view || (Object.keys(offered[0]?.views ?? {})[0] ?? '');
-  const section = offered.find(({ views }) => Object.hasOwn(views, view));
+  const offered = SECTIONS.filter(({ isOffered }) => isOffered());
+  const view = address.view || firstView();
+  const section = [...offered, ...(SEARCH.isOffered() ? [SEARCH] : [])].find(({ views }) => Object.hasOwn(views, view));
+  const [isMenuOpen, setMenuOpen] = useState(false);
   const main = useRef<HTMLElement>(null);
   // A screen reader and the Tab key go on from the new view, as after loading a page.
   useEffect(() => {
     if (!document.querySelector('dialog[open]')) main.current?.focus({ preventScroll: true });
     scrollTo(0, 0);
+    setMenuOpen(false);
   }, [view, address.id]);
   return (
     <div class="shell">
-      <header class="side">
+      <header class={isMenuOpen ? 'side open' : 'side'}>
         <Brand />
+        <button type="button" class="menu" aria-expanded={isMenuOpen} onClick={() => setMenuOpen(!isMenuOpen)}>
+          Menu
+        </button>
+        {SEARCH.isOffered() && <SearchBox />}
         <nav aria-label="Sections">
-          {offered.map((each) => (
-            <a href={hrefOf(Object.keys(each.views)[0] ?? '')} aria-current={each === section ? 'page' : undefined}>
-              <svg viewBox="0 0 24 24" aria-hidden="true">
-                <path d={each.icon} />
-              </svg>
-              {each.title}
-            </a>
+          {offered.map((each, at) => (
+            <>
+              {each.group !== offered[at - 1]?.group && <small>{each.group}</small>}
+              <a href={hrefOf(Object.keys(each.views)[0] ?? '')} aria-current={each === section ? 'page' : undefined}>
+                <svg viewBox="0 0 24 24" aria-hidden="true">
+                  <path d={each.icon} />
+                </svg>
+                {each.title}
+              </a>
+            </>
           ))}
         </nav>
         <div class="user">
           <span>{session.name}</span>
-          <small>Times are in {session.timeZone}</small>
+          <small>Times are in {new Intl.DateTimeFormat().resolvedOptions().timeZone}</small>
+          <a href="/api/console/reference.html">API reference</a>
           <button type="button" onClick={signOut}>
             Sign out
           </button>
         </div>
       </header>
       <main ref={main} tabIndex={-1}>
-        <Guarded key={`${view}/${address.id}`} View={section?.views[view] ?? Nowhere} address={{ ...address, view }} />
+        <Guarded
+          key={`${view}/${address.id}`}
+          load={section?.views[view] ?? (async () => Nowhere)}
+          address={{ ...address, view }}
+        />
       </main>
     </div>
   );
 }
 
+function SearchBox(): VNode {
+  const search = (event: SubmitEvent): void => {
+    event.preventDefault();
+    const q = String(new FormData(event.target as HTMLFormElement).get('q')).trim();
+    if (q) go('search', '', { q });
+  };
+  return (
+    <search>
+      <form onSubmit={search}>
+        <input type="search" name="q" aria-label="Search everything" placeholder="Search" maxLength={128} />
+      </form>
+    </search>
+  );
+}
+
 /** A view that breaks leaves the rest of the console standing. */
-function Guarded({ View, address }: { View(address: Address): VNode; address: Address }): VNode {
+function Guarded({ load, address }: { load: ViewLoader; address: Address }): VNode {
   const [error, reset] = useErrorBoundary(console.error);
-  return error ? <Trouble error={error} retry={reset} /> : <View {...address} />;
+  const loaded = useLoad('view', async () => ({ View: await load() }));
+  // After a new release the old files are gone, and only a reload finds the new ones.
+  if (loaded.error)
+    return <Trouble error={new Error('This view could not be loaded.')} retry={() => location.reload()} />;
+  if (error) return <Trouble error={error} retry={reset} />;
+  return loaded.data ? <loaded.data.View {...address} /> : <Waiting />;
 }
 
 function Nowhere({ view }: Address): VNode {
-  const exists = !view || SECTIONS.some(({ views }) => Object.hasOwn(views, view));
+  const exists = !view || [...SECTIONS, SEARCH].some(({ views }) => Object.hasOwn(views, view));
   return (
     <Page title={exists ? 'Not available to you' : 'No such page'}>
       <Card>

@@ -12,7 +12,7 @@ import { codeFlow } from './sign-in.ts';
 
 const ISSUER = 'urn:quote-to-ship:local-issuer';
 const AUDIENCE = 'api://quote-to-ship';
-const ALL_ROLES = [...ROLES, ALL_UNITS_READER];
+const ALL_ROLES = [...ROLES, ALL_UNITS_READER, 'pricing.read.coatings'];
 
 const tokenQuery = z.strictObject({
   user: text(),
@@ -23,7 +23,8 @@ const tokenQuery = z.strictObject({
 export interface Issuer {
   /** The settings that make the app trust this issuer. */
   settings: Record<string, string>;
-  tokenFor(user: string, roles: readonly string[], holder?: 'person' | 'system'): Promise<string>;
+  /** With no roles named, it has all. */
+  tokenFor(user: string, roles?: readonly string[], holder?: 'person' | 'system'): Promise<string>;
 }
 
 /** Stands in for Microsoft Entra ID. Its key is kept in the data folder, so that tokens outlive a restart. */
@@ -31,7 +32,7 @@ export async function startIssuer(server: LocalServer, dataDir: string): Promise
   const key = await signingKey(join(dataDir, 'issuer-key.pem'));
   const publicKey = await exportJWK(createPublicKey(key));
   const header = { alg: 'RS256', kid: await calculateJwkThumbprint(publicKey) };
-  const tokenFor: Issuer['tokenFor'] = (user, roles, holder) =>
+  const tokenFor: Issuer['tokenFor'] = (user, roles = ALL_ROLES, holder = undefined) =>
     new SignJWT({
       ...(holder === 'system' ? { azp: user } : { preferred_username: user }),
       ...(holder === 'person' && { scp: 'access_as_user' }),
@@ -50,7 +51,7 @@ export async function startIssuer(server: LocalServer, dataDir: string): Promise
     if (url.pathname === '/local/keys') return json({ keys: [{ ...publicKey, ...header, use: 'sig' }] });
     if (url.pathname !== '/local/token') return undefined;
     const { user, roles, holder } = parseInput(tokenQuery, Object.fromEntries(url.searchParams), 'query');
-    const body = await tokenFor(user, roles?.split(/\s*,\s*/).filter(Boolean) ?? ALL_ROLES, holder);
+    const body = await tokenFor(user, roles?.split(/\s*,\s*/).filter(Boolean), holder);
     return { status: 200, headers: { 'Content-Type': 'text/plain' }, body };
   });
   server.use(codeFlow(server.url, ALL_ROLES, tokenFor));

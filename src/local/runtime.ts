@@ -1,7 +1,9 @@
 import { existsSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { Client } from '../client/index.ts';
 import { startAzurite } from './azurite.ts';
+import { inventBusiness } from './company/company.ts';
 import { startCoreTools } from './core-tools.ts';
 import { claimDataDir } from './data-dir.ts';
 import { startHost } from './host/host.ts';
@@ -71,6 +73,7 @@ async function start(
   const issuer = await startIssuer(server, dataDir);
   const sandbox = await startSandbox(server, appFolder);
   stops.push(sandbox.stop);
+  const isAllSandbox = !process.env.S4_URL && !process.env.BRH_URL && !process.env.SMTP_URL;
   const defaults = {
     ...issuer.settings,
     ...(hasOwnIssuer && { CONSOLE_AUTHORITY: `${server.url}/local` }),
@@ -82,6 +85,8 @@ async function start(
     ...sandbox.warehouses,
     ...sandbox.subscribers,
     PUBLIC_URL: options.coreTools ? `http://127.0.0.1:${options.port}` : server.url,
+    COMPANY_NAME: 'Sample Chemicals',
+    COMPANY_ADDRESS: '1 Example Street; 12345 Sampletown',
     FUNCTIONS_WORKER_RUNTIME: 'node',
     AZURE_FUNCTIONS_ENVIRONMENT: 'Development',
   };
@@ -105,9 +110,17 @@ async function start(
 
   if (hasOwnStore && hasOwnIssuer) {
     const token = await issuer.tokenFor('qts start', ['config.write']);
-    if (!options.empty && existsSync(samplesDue)) await loadSamples(appFolder, appUrl, token);
+    const isNew = !options.empty && existsSync(samplesDue);
+    if (isNew) await loadSamples(appFolder, appUrl, token);
     await rm(samplesDue, { force: true });
     await followSandbox(appUrl, token, server.url);
+    if (isNew && isAllSandbox && process.env.LOCAL_BUSINESS !== 'off') {
+      const api = new Client({ url: appUrl, token: await issuer.tokenFor('qts start', undefined, 'system') });
+      // Beside the running app, so that it is ready no later.
+      inventBusiness(api, server.url, join(appFolder, 'samples')).catch((error: Error) =>
+        console.error(`The sample business is not complete. ${error.message}`),
+      );
+    }
   }
   return welcome(appUrl, server.url, appFolder);
 }

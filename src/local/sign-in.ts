@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { parseInput } from '../platform/http/bodies.ts';
 import { isLoopback } from '../platform/peers/urls.ts';
 import { text } from '../rules/index.ts';
+import { PEOPLE } from './people.ts';
 import { type Handler, json, type LocalRequest, type LocalResponse } from './server.ts';
 
 const requestSchema = z.object({
@@ -22,7 +23,8 @@ const STYLE = `body{font:16px/1.5 system-ui,sans-serif;background:#f4f6fa;color:
 main{background:#fff;border:1px solid #dde2ec;border-radius:12px;padding:12px 32px 32px;max-width:440px}
 fieldset{border:0;padding:0;margin:16px 0;columns:2}legend{font-weight:600}label{display:block;padding:2px 0}
 [type=text],button{font:inherit;width:100%;box-sizing:border-box;padding:8px 12px;border:1px solid #7d889c;border-radius:6px}
-button{background:#2453c9;color:#fff;border:0}`;
+button{background:#2453c9;color:#fff;border:0;cursor:pointer}h2{font-size:1.1rem;margin-top:24px}
+.person button{display:flex;justify-content:space-between;align-items:baseline;gap:12px;margin:6px 0;background:#e7eeff;color:#1f47ad;font-weight:600}small{font-weight:400}`;
 
 /** OpenID Connect's code flow with PKCE, for the console. Whoever is at this machine says who they are. */
 export function codeFlow(
@@ -77,9 +79,14 @@ function formFor(roles: readonly string[]): string {
   const boxes = roles.map(
     (role) => `<label><input type="checkbox" name="role" value="${role}" checked> ${role}</label>`,
   );
+  const people = Object.values(PEOPLE).map(
+    ({ title, user, roles: own }) =>
+      `<form method="post" class="person"><input type="hidden" name="user" value="${user}"><input type="hidden" name="role" value="${own.join()}"><button>${title} <small>${user}</small></button></form>`,
+  );
   return `<!doctype html><html lang="en"><meta name="viewport" content="width=device-width"><title>Local sign-in</title>
 <link rel="icon" href="data:,"><style>${STYLE}</style><main><h1>Local sign-in</h1>
-<p>This stands in for Microsoft Entra ID. Choose who you are, and what you may do.</p><form method="post">
+<p>This stands in for Microsoft Entra ID. Choose who you are.</p>${people.join('')}
+<h2>Or anyone else</h2><form method="post">
 <label>Name <input type="text" name="user" value="operator@example.com" required></label>
 <fieldset><legend>Roles</legend>${boxes.join('')}</fieldset>
 <label>Further roles <input type="text" name="role"></label><br><button>Sign in</button></form></main></html>`;

@@ -8,6 +8,8 @@ import { subscriptions } from './tables.ts';
 import { subscriptionTested } from './trial.ts';
 
 export const notifications: Capability<NotificationServices> = {
+  title: 'Notifications',
+  purpose: 'Who is told of events.',
   tables: [subscriptions],
   flows: [notificationFlow],
   events: [subscriptionTested],

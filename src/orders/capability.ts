@@ -2,6 +2,7 @@ import type { Capability } from '../capability.ts';
 import { salesOrderCheck } from './checks.ts';
 import { ORDER_EVENTS } from './events.ts';
 import { orderFlow } from './flow.ts';
+import { searchOrders } from './search.ts';
 import type { OrderServices } from './services.ts';
 import {
   customerMaterials,
@@ -15,6 +16,9 @@ import {
 } from './tables.ts';
 
 export const orders: Capability<OrderServices> = {
+  title: 'Orders',
+  purpose: "How a customer's EDI order becomes a sales order.",
+  search: searchOrders,
   tables: [
     ediSenders,
     ediSalesAreas,

@@ -56,6 +56,10 @@ export function listOfPurchaseOrder(number: string): string {
   return keyOf('purchaseOrder', purchaseOrderKey(number));
 }
 
+export function listOfSalesOrder(number: string): string {
+  return keyOf('salesOrder', documentNumber(number));
+}
+
 export function orderStore(storage: StorageAccount): OrderStore {
   return new IndexedRecords(
     storage,
@@ -63,7 +67,11 @@ export function orderStore(storage: StorageAccount): OrderStore {
     { name: 'order', version: 2, schema: recordSchema, upgrades: [asItIs] },
     (record) => {
       const order = keyOf(descending(Date.parse(record.receivedAt)));
-      return [ALL_ORDERS, listOfPurchaseOrder(record.header.purchaseOrderNumber)].map((list) => ({ list, order }));
+      const inSap = record.salesOrder ? [listOfSalesOrder(record.salesOrder)] : [];
+      return [ALL_ORDERS, listOfPurchaseOrder(record.header.purchaseOrderNumber), ...inSap].map((list) => ({
+        list,
+        order,
+      }));
     },
   );
 }

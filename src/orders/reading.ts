@@ -16,6 +16,8 @@ import { ALL_ORDERS, listOfPurchaseOrder, type OrderRecord } from './order-store
 import { readOrder } from './read-order.ts';
 import type { OrderServices } from './services.ts';
 
+export const ORDER_READERS = ['orders.write', 'orders.read', 'ops', 'ops.read'] as const;
+
 export const orderSchema = messageSchema
   .pick({ id: true, status: true, error: true, receivedAt: true })
   .extend({

@@ -7,7 +7,7 @@ import { leverColumn, rowsOf } from './cpc-table.ts';
 import { USUAL_LEVERS } from './history.ts';
 
 /** The numeric levers that every history has. A step is tenfold for the sizes, and a year for the date. */
-export const DERIVED_LEVERS: readonly string[] = ['orderSize', 'customerSize', 'purchaseDate'];
+const DERIVED_LEVERS: readonly string[] = ['orderSize', 'customerSize', 'purchaseDate'];
 /** With fewer values, numbers are more likely to be codes. */
 const FEWEST_NUMBERS = 13;
 

@@ -12,7 +12,7 @@ export const measures = {
 
 export const runQuery = z.strictObject({
   businessUnit,
-  asOf: isoDate.optional().describe("The last day of the twelve months. By default, the sales' last date."),
+  asOf: isoDate.optional().describe("The last day of the twelve months. By default, the file's last date."),
   version: z
     .string()
     .regex(/^\d{4}-(0[1-9]|1[0-2])$/, 'Expected YYYY-MM')

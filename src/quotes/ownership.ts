@@ -7,6 +7,13 @@ import type { QuoteRequest, QuoteServices } from './services.ts';
 
 const READERS_OF_ALL = ['quotes.write', 'quotes.approve', 'quotes.admin', 'prices.send', 'ops', 'ops.read'] as const;
 export const QUOTE_READERS: readonly [Role, ...Role[]] = [...READERS_OF_ALL, 'quotes.sell'];
+export const ACCOUNT_READERS: readonly [Role, ...Role[]] = [
+  'quotes.write',
+  'quotes.sell',
+  'quotes.approve',
+  'quotes.admin',
+  'prices.send',
+];
 export const QUOTE_WRITERS: readonly [Role, ...Role[]] = ['quotes.write', 'quotes.sell'];
 
 /** The owner whose quotes the caller may read. Undefined if they may read all. */

@@ -1,6 +1,6 @@
 import { pMapIterable } from 'p-map';
 import * as z from 'zod';
-import { products } from '../master-data/tables.ts';
+import { accounts, products } from '../master-data/tables.ts';
 import type { Caller } from '../platform/http/auth.ts';
 import { type Page, type Positioned, pageQuery, takePage } from '../platform/http/paging.ts';
 import { Problem } from '../platform/http/problem.ts';
@@ -24,7 +24,9 @@ import type { QuoteServices } from './services.ts';
 export const priceSchema = z
   .object({
     account: z.string(),
+    accountName: z.string().nullable(),
     product: z.string(),
+    productName: z.string().nullable(),
     region: z.string(),
     currency: z.string(),
     finalConsignee: z.string().nullable(),
@@ -45,6 +47,7 @@ export const pricesQuery = pageQuery.extend({
 });
 
 type Price = z.output<typeof priceSchema>;
+type Unnamed = Omit<Price, 'accountName' | 'productName'>;
 type PricesQuery = z.output<typeof pricesQuery>;
 
 const COLUMNS = columnsNamed(
@@ -78,10 +81,16 @@ export async function listPrices(
 
 /** A row is the key of a price book, and then the number of a combination in it. */
 async function* pricesOn(
-  { priceBooks, quotes, clock }: QuoteServices,
+  { priceBooks, quotes, clock, config }: QuoteServices,
   { account, product, date = clock.today(), cursor = '', limit }: PricesQuery,
   seller: string | undefined,
 ): AsyncIterable<Positioned<Price>> {
+  const reader = await config.reader();
+  const named = async (price: Unnamed): Promise<Price> => ({
+    ...price,
+    accountName: (await reader.row(accounts, price.account))?.name ?? null,
+    productName: (await reader.row(products, price.product))?.name ?? null,
+  });
   const isVisible = lazyByName(
     async (quote) => !seller || sameText((await quotes.existing(quote)).value.owner, seller),
   );
@@ -90,7 +99,7 @@ async function* pricesOn(
       const found: Positioned<Price>[] = [];
       for (const { row, value } of pricesOfBook(await priceBooks.readWhole(key), date)) {
         if (row > cursor && (!product || value.product === product) && (await isVisible(value.quote)))
-          found.push({ row, value });
+          found.push({ row, value: await named(value) });
       }
       return found;
     } catch (error) {
@@ -111,7 +120,7 @@ async function* pricesOn(
   }
 }
 
-function pricesOfBook(book: StoredBook, date: string): { row: string; value: Price }[] {
+function pricesOfBook(book: StoredBook, date: string): { row: string; value: Unnamed }[] {
   return book.combinations().flatMap((lines, at) => {
     const period = priceInForce(lines, date);
     const market = lines[0]?.booking.activation.market;

@@ -3,6 +3,7 @@ import { Reply } from '../platform/http/route.ts';
 import type { Clock } from '../platform/time/clock.ts';
 import {
   allowedMoves,
+  annualDiscountOf,
   awaitedApprovers,
   decimalText,
   evaluationSchema,
@@ -29,6 +30,7 @@ export const quoteViewSchema = z
     overdue: z.boolean().describe('Its last day has passed, and the next sweep will expire it.'),
     allowedMoves: z.array(z.string()),
     canCancel: z.boolean(),
+    annualDiscount: decimalText.describe('What the prices under their reference price cost in a year.'),
     awaitedApprovers: z.array(z.string()),
     awaitedDeputies: z.array(z.string()).describe('Who can approve in their place today.'),
     lines: z.array(
@@ -45,6 +47,11 @@ export type QuoteView = z.output<typeof quoteViewSchema>;
 
 /** The whole quote with its ETag: the answer to every route of one quote. */
 export async function showQuote(services: QuoteServices, stored: QuoteRecord, status = 200): Promise<Reply<QuoteView>> {
+  const jsonBody = await viewOf(services, stored);
+  return new Reply({ status, headers: { ETag: etagOf(jsonBody) }, jsonBody });
+}
+
+export async function viewOf(services: QuoteServices, stored: QuoteRecord): Promise<QuoteView> {
   const { quotes, priceBooks, config, clock } = services;
   const { quote, evaluation: submitted } = await quotes.contentOf(stored);
   const [evaluation, book] = await Promise.all([
@@ -59,7 +66,7 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
   const viewpoint = book.bookingOf(record.id)?.activation ?? viewpointOf(record, book, clock);
   const active = activeLinesOf(record, book);
   const orderedOf = await orderedVolumesOf(services, record);
-  const jsonBody = {
+  return {
     ...(await summaryOf(services, record)),
     overdue: isOverdue(record, today),
     allowedMoves: allowedMoves(record, today),
@@ -67,6 +74,7 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
     awaitedDeputies: await awaitedDeputies(services, record),
     awaitedApprovers: awaitedApprovers(record),
     annualValue: evaluation.annualValue,
+    annualDiscount: annualDiscountOf(quote, evaluation),
     ...quote,
     lines: quote.lines.map((line, index) => ({
       ...line,
@@ -75,7 +83,6 @@ export async function showQuote(services: QuoteServices, stored: QuoteRecord, st
     })),
     evaluation: withLastQuotedPrices(evaluation, quote, book, viewpoint),
   };
-  return new Reply({ status, headers: { ETag: etagOf(record) }, jsonBody });
 }
 
 /** A quote that closed without being activated looks at the book as it stood then. */

@@ -15,7 +15,10 @@ export type SendMail = (
 ) => Promise<void>;
 
 export interface QuoteServices {
-  settings: Pick<Settings, 'SWEEP_SECONDS' | 'SMTP_URL' | 'EXPIRY_NOTICE_DAYS' | 'REMINDER_DAYS'>;
+  settings: Pick<
+    Settings,
+    'SWEEP_SECONDS' | 'SMTP_URL' | 'EXPIRY_NOTICE_DAYS' | 'REMINDER_DAYS' | 'COMPANY_NAME' | 'COMPANY_ADDRESS'
+  >;
   sendMail: SendMail;
   config: Config;
   clock: Clock;

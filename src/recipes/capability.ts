@@ -12,6 +12,8 @@ import {
 import { verificationJob } from './verification.ts';
 
 export const recipes: Capability<RecipeServices> = {
+  title: 'Recipes',
+  purpose: "How a source's master recipes are converted.",
   tables: [plantMappings, valueMappings, activeStatuses, materialTypes, recipeOverrides, recipeSources],
   flows: [recipeFlow, verificationJob.flow],
 };

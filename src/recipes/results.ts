@@ -74,7 +74,7 @@ export function tabOfCsv(name: string, file: Uint8Array, columns: readonly Colum
   return { name, columns: columns.filter((column) => header.includes(column.name)), rows };
 }
 
-export function asFile(format: SheetFormat, { name, columns, rows }: Tab): Promise<Reply<never>> {
+function asFile(format: SheetFormat, { name, columns, rows }: Tab): Promise<Reply<never>> {
   return downloadSheet(name, format, columns, rows);
 }
 

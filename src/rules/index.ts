@@ -32,6 +32,7 @@ export {
   type WritableShape,
 } from './orders/service.ts';
 export { analyseFamily, type FamilyAnalysis } from './price-guidance/family.ts';
+export * from './quotes/annual-discount.ts';
 export { type Catalogue, catalogueOf, type MasterData } from './quotes/catalogue.ts';
 export {
   type Classification,

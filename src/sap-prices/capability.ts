@@ -7,6 +7,8 @@ import type { SapPriceServices } from './services.ts';
 import { priceTargets } from './tables.ts';
 
 export const sapPrices: Capability<SapPriceServices> = {
+  title: 'Prices in SAP',
+  purpose: 'Where approved prices go.',
   tables: [priceTargets],
   flows: [priceFlow],
   events: [priceSent],

@@ -95,14 +95,18 @@ test('an export is changed and imported, after a preview of the difference; a lo
 test('a quote shows red and orange findings beside their fields', async () => {
   await app.put(`/api/quotes/${encodeURIComponent('Q%2F7 & co')}`, sampleQuote('faulty'));
   const ui = await open('quotes');
-  await ui.fill('Quote ID', 'Q/7 & co');
+  await ui.fill('Quote ID or customer', 'Q/7 & co');
   await ui.press('Search');
+  await ui.follow('Q/7 & co');
   const beside = (field, tone) =>
     ui.page.locator('dt', { hasText: field }).locator(`+ dd .finding.${tone}`).first().textContent();
   expect(await beside('Annual volume', 'bad')).toMatch(/^Error: .*minimum order quantity/);
   expect(await beside('Final consignee', 'warn')).toMatch(/^Warning: .*P4/);
   const { findings } = (await app.post('/api/quotes/validate', sampleQuote('faulty'))).body;
-  expect([await ui.page.locator('.finding').count(), await ui.buttons()]).toEqual([findings.length, []]);
+  expect([await ui.page.locator('.finding').count(), await ui.buttons()]).toEqual([
+    findings.length,
+    ['PDF for the customer', 'Reassign', 'Cancel the quote'],
+  ]);
   await ui.inspect('quote-faulty');
 });
 

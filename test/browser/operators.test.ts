@@ -221,7 +221,7 @@ test('what a role may not do is not offered, and signing out ends it', async () 
   const sections = (ui) => ui.page.getByRole('navigation', { name: 'Sections' }).getByRole('link').allTextContents();
   const approver = await open('dead-letters', { roles: ['quotes.approve'] });
   await approver.see('Not available to you');
-  expect(await sections(approver)).toEqual(['Quotes']);
+  expect(await sections(approver)).toEqual(['My approvals', 'Quotes', 'Prices']);
 
   const operator = await open('table/warehouses', { roles: ['ops'] });
   await operator.see('NORTH');

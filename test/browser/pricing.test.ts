@@ -43,7 +43,7 @@ test('from a history to a recommendation, its comparables, a simulation and the 
   await ui.inspect('pricing-runs');
   await ui.follow('2026-11');
   await ui.follow('Lever weights');
-  await ui.see('AMER');
+  await ui.see(/^AMER$/);
   await ui.inspect('pricing-levers');
   await ui.choose('Family', 'Pigments');
   await ui.press('Show');

@@ -60,7 +60,7 @@ test('with HTTP_PROXY set, it loads the agent and reaches storage through that',
 });
 
 test('each of its libraries loads, managed identity and Service Bus included', () => {
-  const libraries = Object.keys(files).filter((name) => name.startsWith('lib/'));
+  const libraries = Object.keys(files).filter((name) => /^lib\/.*\.cjs$/.test(name));
   expect(libraries).toEqual(expect.arrayContaining(['lib/azure-identity.cjs', 'lib/azure-service-bus.cjs']));
   const script = `console.log(${JSON.stringify(libraries)}.every((name) => Object.keys(require('./' + name)).length > 0))`;
   expect(execFileSync(process.execPath, ['-e', script], { cwd: folder, encoding: 'utf8' })).toBe('true\n');

@@ -77,7 +77,9 @@ test('every route admits the roles that the OpenAPI document names, and no other
     const others = await sign({ roles: ROLES.filter((role) => !named.includes(role)) });
     expect((await call(route, others)).status, route.route).toBe(403);
     for (const role of named) {
-      expect([200, 202, 400, 404], route.route).toContain((await call(route, await sign({ roles: [role] }))).status);
+      expect([200, 202, 400, 404], route.route).toContain(
+        (await call(route, await sign({ roles: [role.replace('<business unit>', 'x')] }))).status,
+      );
     }
   }
 });

@@ -125,7 +125,8 @@ describe('a semi-finished good', () => {
 
   test('in an item that a later row deletes', () => {
     const tables = within('F>M1', 'F>M1>X');
-    const codesIf = (DATUV) => codesOf({ ...tables, STPO: tables.STPO.map((row) => ({ ...row, STLKN: '1', DATUV })) });
+    const codesIf = (DATUV) =>
+      codesOf({ ...tables, STPO: tables.STPO.map((row) => ({ ...row, STLKN: '1', DATUV: row.LKENZ && DATUV })) });
     expect([codesIf('2027-01-31'), codesIf('2027-02-01')]).toEqual([['1039-3'], []]);
   });
 

@@ -5,8 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadSamples } from '../../src/local/samples.ts';
 
-// Tests run timers by hand: one that fired by itself would change what they count.
-const NO_SCHEDULES = { LOCAL_SCHEDULES: 'off' };
+// Tests run timers by hand: one that fired by itself would change what they count, and so would the sample business.
+const NO_SCHEDULES = { LOCAL_SCHEDULES: 'off', LOCAL_BUSINESS: 'off' };
 // Mail is a message too, which would change what they count. `SMTP_URL: undefined` takes the sandbox's.
 const NO_MAIL = { SMTP_URL: '' };
 const QUICK_POLLING = { AzureFunctionsJobHost__extensions__queues__maxPollingInterval: '00:00:00.4' };

@@ -16,16 +16,18 @@ export function launchBrowser() {
   return chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
 }
 
-/** Through the issuer's own form. With no roles named, all that it offers. */
-export async function signIn(page, address, { user, roles } = {}) {
+/** Through the issuer's own form. As one of its people, or with the roles named, or with all. */
+export async function signIn(page, address, { user, roles, person } = {}) {
   await page.goto(address);
   await page.getByRole('button', { name: 'Sign in' }).click();
   await page.getByRole('heading', { name: 'Local sign-in' }).waitFor();
-  if (user) await page.getByLabel('Name').fill(user);
-  for (const box of roles ? await page.getByRole('checkbox').all() : []) await box.uncheck();
-  await page.getByLabel('Further roles').fill(roles?.join() ?? '');
-  await page.getByRole('button', { name: 'Sign in' }).click();
-  await page.getByRole('button', { name: 'Sign out' }).waitFor();
+  if (!person) {
+    if (user) await page.getByLabel('Name').fill(user);
+    for (const box of roles ? await page.getByRole('checkbox').all() : []) await box.uncheck();
+    await page.getByLabel('Further roles').fill(roles?.join() ?? '');
+  }
+  await page.getByRole('button', { name: person ?? 'Sign in' }).click();
+  await page.locator('.shell').waitFor();
 }
 
 /** For a whole test file. A test fails if the browser logs an error, or asks another host for anything. */
@@ -39,7 +41,8 @@ export async function consoleOf(app) {
   });
 
   return async function open(view, who) {
-    const page = await browser.newPage({ viewport: WIDE });
+    const own = who?.isOnPhone ? NARROW : WIDE;
+    const page = await browser.newPage({ viewport: own, timezoneId: who?.timeZone });
     page.setDefaultTimeout(20_000);
     let expected;
     page.on(
@@ -83,6 +86,7 @@ export async function consoleOf(app) {
             viewport.width,
           );
         }
+        await page.setViewportSize(own);
       },
     };
     return ui;

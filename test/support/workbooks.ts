@@ -61,7 +61,7 @@ export function mhtmlOf(rows) {
   ].join('\r\n');
 }
 
-export function spreadsheetMlOf(rows) {
+function spreadsheetMlOf(rows) {
   const cell = (each) =>
     `<Cell><Data ss:Type="${typeof each === 'number' ? 'Number' : 'String'}">${each}</Data></Cell>`;
   const space = 'urn:schemas-microsoft-com:office:spreadsheet';

@@ -30,7 +30,10 @@ export function columnQuery(options: FileOptions & { column?: Pairs }): ReturnTy
 }
 
 export function addSales(pricing: Command): void {
-  const sales = pricing.command('sales').description("keep a business unit's sales in parts, for its runs");
+  const sales = pricing
+    .command('sales')
+    .description("keep a business unit's sales in parts, for its runs")
+    .addHelpText('after', '\nExample:\n  qts pricing sales list --business-unit coatings');
   const command = (usage: string, description: string): Command =>
     sales.command(usage).description(description).requiredOption('--business-unit <name>', 'whose sales they are');
 

@@ -1,3 +1,4 @@
+import { writeFile } from 'node:fs/promises';
 import { type Command, Option } from 'commander';
 import { having, type Query, resultOfJob, type Schemas } from '../../client/index.ts';
 import { positiveNumber, readGivenFile, runs } from '../command.ts';
@@ -11,6 +12,7 @@ export function addQuotes(qts: Command): void {
   addReassign(quotes);
   addValidate(quotes);
   addImport(quotes);
+  addDocument(quotes);
 }
 
 function addList(quotes: Command): void {
@@ -189,4 +191,12 @@ function addImport(quotes: Command): void {
       return { data, ok: heldBack === 0, lines };
     },
   );
+}
+
+function addDocument(quotes: Command): void {
+  const command = quotes.command('document <id> <file>').description('write a quote as a PDF for the customer');
+  runs(command, 'quotes document Q1 quote.pdf', async (api, [id = '', file = '']) => {
+    await writeFile(file, (await api.download('GET /api/quotes/{id}/document', { params: { id } })).bytes);
+    return { data: { file }, lines: [`Wrote ${file}.`] };
+  });
 }

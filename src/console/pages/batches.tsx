@@ -9,6 +9,7 @@ import { Ask, Do, Download, Field, FileDrop, FileOptions, Filters, type Values }
 import { Badge, Card, Figures, Notice, Page, Progress } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable, Table } from '../ui/table.tsx';
+import { Activate, FindBatch } from './batch-hub.tsx';
 
 type UploadRow = Item<'GET /api/batches/uploads/{id}/rows'>;
 
@@ -24,7 +25,8 @@ const JOB_COLUMNS: Columns<Item<'GET /api/batches/uploads'>> = {
   Created: ({ counts }) => counts && `${count(counts.created)} of ${count(counts.total)}`,
 };
 
-export function Batches(): VNode {
+export function Batches({ query }: Address): VNode {
+  const [version, setVersion] = useState(0);
   const [chosen, setChosen] = useState<{ file: File; at: number }>();
   const [options, setOptions] = useState<Values>({});
   return (
@@ -32,9 +34,12 @@ export function Batches(): VNode {
       title="Batches"
       lead="Upload batches to SAP Batch Release Hub. Each is created once, however often it is sent."
       actions={
-        <Download route="GET /api/batches/template" call={{}}>
-          Download a template
-        </Download>
+        <>
+          <Download route="GET /api/batches/template" call={{}}>
+            Download a template
+          </Download>
+          {may('batches.activate') && <Activate onStarted={() => setVersion(version + 1)} />}
+        </>
       }
     >
       {may('batches.write') && (
@@ -65,10 +70,12 @@ export function Batches(): VNode {
           label="Uploads"
           route="GET /api/batches/uploads"
           call={{}}
+          version={version}
           columns={JOB_COLUMNS}
           empty="Nothing has been uploaded yet."
         />
       </Card>
+      <FindBatch query={query} />
     </Page>
   );
 }

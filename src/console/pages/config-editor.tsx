@@ -89,27 +89,44 @@ export function MissingRowEditor({
 }): VNode {
   const params = { id: messageId };
   const back = (): void => go('message', messageId);
+  const step = useLoad(params, async () => {
+    const rows = (await api.call('GET /api/ops/messages/{id}', { params })).error?.missingRows ?? [];
+    const [row, next] = rows.slice(at);
+    return { rows, row, next, isThere: row?.table === table.name && (await exists(table, row.key)) };
+  });
   return (
-    <Loaded from={useLoad(params, () => api.call('GET /api/ops/messages/{id}', { params }))}>
-      {({ error }) => {
-        const rows = error?.missingRows ?? [];
-        const [row, next] = rows.slice(at);
+    <Loaded from={step}>
+      {({ rows, row, next, isThere }) => {
         if (row?.table !== table.name) return null;
-        return (
+        const title = `Add missing row ${at + 1} of ${rows.length}`;
+        const goOn = async (): Promise<void> =>
+          next
+            ? go('table', next.table, { message: messageId, missing: at + 1 })
+            : api.call('POST /api/ops/messages/{id}/replay', { params }).then(back);
+        // Another dead letter may have lacked the same row.
+        return isThere ? (
+          <Dialog title={title} confirm={next ? 'Go on to the next' : 'Replay'} onConfirm={goOn} onClose={back}>
+            <p>The row {Object.values(row.key).join(', ')} has been added since this message failed.</p>
+          </Dialog>
+        ) : (
           <RowEditor
             table={table}
             newKey={row.key}
-            title={`Add missing row ${at + 1} of ${rows.length}`}
+            title={title}
             confirm={next ? 'Save and add the next' : 'Save and replay'}
-            onSaved={() =>
-              next
-                ? go('table', next.table, { message: messageId, missing: at + 1 })
-                : api.call('POST /api/ops/messages/{id}/replay', { params }).then(back)
-            }
+            onSaved={goOn}
             onClose={back}
           />
         );
       }}
     </Loaded>
   );
+}
+
+async function exists({ name, key: [first = ''] }: TableDescription, key: Values): Promise<boolean> {
+  const { items } = await api.list('GET /api/config/{table}', {
+    params: { table: name },
+    query: { keyStart: key[first] },
+  });
+  return items.some((row) => Object.entries(key).every(([column, value]) => row[column] === value));
 }

@@ -4,9 +4,9 @@ import type { Answer } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { inWords } from '../format.ts';
-import { mayChange } from '../session.ts';
-import { Ask, Download, Field, Filters } from '../ui/forms.tsx';
-import { Card, Empty, Page } from '../ui/layout.tsx';
+import { may, mayChange } from '../session.ts';
+import { Ask, Do, Download, Field, Filters } from '../ui/forms.tsx';
+import { Card, Empty, Notice, Page } from '../ui/layout.tsx';
 import { type Load, Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
 import { MissingRowEditor, type Row, RowEditor, type TableDescription } from './config-editor.tsx';
@@ -26,16 +26,24 @@ export function ConfigTables(): VNode {
       lead="The tables that prices, approvals, routing and look-ups go by. A change takes effect within seconds."
     >
       <Loaded from={useTables()}>
-        {({ items }) => (
-          <div class="tiles">
-            {items.map(({ name, description }) => (
-              <a class="card" href={hrefOf('table', name)}>
-                <strong>{inWords(name)}</strong>
-                <small>{description}</small>
-              </a>
-            ))}
-          </div>
-        )}
+        {({ items }) =>
+          [...new Map(items.map(({ group }) => [group.title, group.purpose]))].map(([title, purpose]) => (
+            <section class="group">
+              <h2>{title}</h2>
+              <small>{purpose}</small>
+              <div class="tiles">
+                {items
+                  .filter(({ group }) => group.title === title)
+                  .map(({ name, description }) => (
+                    <a class="card" href={hrefOf('table', name)}>
+                      <strong>{inWords(name)}</strong>
+                      <small>{description}</small>
+                    </a>
+                  ))}
+              </div>
+            </section>
+          ))
+        }
       </Loaded>
     </Page>
   );
@@ -106,6 +114,8 @@ export function ConfigRows({ id: name, query: { message, missing, ...search } }:
         (row: Row) => shownValue(row[column.name]),
       ]),
     ),
+    ...(name === 'subscriptions' &&
+      may('config.write', 'ops') && { Trial: (row: Row) => <TrySubscription id={String(row.id)} /> }),
     ...(mayChange(name) && {
       '#Change': (row: Row) => (
         <span class="actions compact">
@@ -171,5 +181,15 @@ function RemoveRow({ table, row, onRemoved }: { table: TableDescription; row: Ro
     >
       <p>The table's history keeps its values.</p>
     </Ask>
+  );
+}
+
+function TrySubscription({ id }: { id: string }): VNode {
+  const [trial, setTrial] = useState<Answer<'POST /api/subscriptions/{id}/test'>>();
+  return (
+    <>
+      <Do act={() => api.call('POST /api/subscriptions/{id}/test', { params: { id } }).then(setTrial)}>Send a trial</Do>
+      {trial && <Notice tone={trial.delivered ? 'good' : 'bad'}>{trial.detail}</Notice>}
+    </>
   );
 }

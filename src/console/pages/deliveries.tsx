@@ -1,12 +1,12 @@
 import type { ComponentChildren, VNode } from 'preact';
-import type { Item } from '../../client/index.ts';
+import { having, type Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { may } from '../session.ts';
-import { Field, Filters, type Values } from '../ui/forms.tsx';
+import { Ask, Field, Filters, Preview, type Values } from '../ui/forms.tsx';
 import { Card, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
-import { type Columns, PagedTable } from '../ui/table.tsx';
+import { type Columns, PagedTable, Table } from '../ui/table.tsx';
 import { MESSAGE_COLUMNS } from './messages.tsx';
 
 const WHY = 'Why was this not sent?';
@@ -31,11 +31,55 @@ function DeliveriesPage({ tab, children }: { tab: string; children: ComponentChi
     <Page
       title="Deliveries"
       lead="What third-party warehouses have been told."
+      actions={may('deliveries.write', 'ops') && <Mending />}
       tab={tab}
       tabs={[mayMonitor() && ['Sent', hrefOf('deliveries')], [WHY, hrefOf('why')]]}
     >
       {children}
     </Page>
+  );
+}
+
+function Mending(): VNode {
+  const route = 'POST /api/deliveries/reconciliations';
+  const follow = (receipt: object): void => {
+    if ('id' in receipt && may('ops', 'ops.read')) go('message', String(receipt.id));
+  };
+  const resend = ({ number = '' }: Values): Promise<void> =>
+    api.call('POST /api/deliveries/{number}/resend', { params: { number } }).then(follow);
+  return (
+    <>
+      <Ask button="Send one again" title="Send a delivery again" confirm="Send" onConfirm={resend}>
+        <p>Its warehouse gets the delivery as SAP has it now.</p>
+        <Field name="number" label="Delivery" required />
+      </Ask>
+      <Ask
+        button="Compare with SAP"
+        title="Find deliveries whose event was lost"
+        confirm="Send these"
+        onConfirm={() => api.call(route).then(follow)}
+      >
+        <Preview of={async () => having(await api.call(route, { query: { dryRun: true } }), 'items')}>
+          {({ items, compared, deliveries }) => (
+            <>
+              <p>
+                Compared {compared} of {deliveries} deliveries.
+              </p>
+              <Table
+                label="To be sent"
+                items={items.slice(0, 100)}
+                empty="Every warehouse has what it should."
+                columns={{
+                  Delivery: ({ delivery }) => delivery,
+                  Warehouse: ({ warehouse }) => warehouse,
+                  Event: ({ event }) => event,
+                }}
+              />
+            </>
+          )}
+        </Preview>
+      </Ask>
+    </>
   );
 }
 

@@ -40,7 +40,7 @@ export function RunPage({
   return (
     <Page
       title="Pricing run"
-      under={['Pricing', hrefOf('pricing')]}
+      under={['Price guidance', hrefOf('pricing')]}
       tab={tab}
       tabs={[
         ['Prioritisation', hrefOf('run', id)],

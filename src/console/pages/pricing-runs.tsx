@@ -26,7 +26,7 @@ export function PricingRuns({ query }: Address): VNode {
   const businessUnit = query.businessUnit ?? named[0];
   return (
     <Page
-      title="Pricing"
+      title="Price guidance"
       lead="Who pays less than comparable customers, and what to ask instead."
       actions={mayPrice() && <NewRun businessUnit={businessUnit} />}
     >

@@ -1,10 +1,22 @@
 import type { ComponentChildren, VNode } from 'preact';
 import type { Answer } from '../../client/index.ts';
-import { amount, inWords } from '../format.ts';
+import { amount, inWords, price, quantity, total } from '../format.ts';
 import { Badge, Card, Facts, Notice } from '../ui/layout.tsx';
 
 export type QuoteView = Answer<'GET /api/quotes/{id}'>;
 type Finding = QuoteView['evaluation']['findings'][number];
+
+export function Findings({ of }: { of: readonly Pick<Finding, 'severity' | 'message'>[] }): VNode {
+  return (
+    <>
+      {of.map(({ severity, message }) => (
+        <span class={`finding ${severity === 'error' ? 'bad' : 'warn'}`}>
+          <strong>{inWords(severity)}:</strong> {message}
+        </span>
+      ))}
+    </>
+  );
+}
 
 /** Each finding stands beside its field, and a field that has one is shown even if it is empty. */
 export function CheckedFacts({
@@ -18,17 +30,12 @@ export function CheckedFacts({
   const names = new Set([...Object.keys(fields), ...findings.map(fieldOf)]);
   const facts = [...names].map((name) => {
     const own = findings.filter((finding) => fieldOf(finding) === name);
-    const marks = own.map(({ severity, message }) => (
-      <span class={`finding ${severity === 'error' ? 'bad' : 'warn'}`}>
-        <strong>{inWords(severity)}:</strong> {message}
-      </span>
-    ));
     return [
       inWords(name),
       own.length > 0 ? (
         <>
           {fields[name] ?? '–'}
-          {marks}
+          <Findings of={own} />
         </>
       ) : (
         fields[name]
@@ -38,20 +45,27 @@ export function CheckedFacts({
   return <Facts of={Object.fromEntries(facts)} />;
 }
 
-export function QuoteLine({ quote: { lines, evaluation }, at }: { quote: QuoteView; at: number }): VNode | null {
+export function QuoteLine({
+  quote: { lines, evaluation, currency },
+  at,
+}: {
+  quote: QuoteView;
+  at: number;
+}): VNode | null {
   const [line, found] = [lines[at], evaluation.lines[at]];
   if (!line || !found) return null;
   const { approver, level, reasons } = found.approval;
-  const volumes = line.orderVolumes.map(({ from, to, price }) => (
+  const priced = (value: string | null): string | undefined => price(value, currency, found.unit);
+  const volumes = line.orderVolumes.map((volume) => (
     <div>
-      {amount(from)} to {amount(to) ?? 'any'}: {amount(price)}
+      {amount(volume.from)} to {quantity(volume.to, found.unit) ?? 'any'}: {priced(volume.price)}
     </div>
   ));
   return (
     <Card
       title={
         <>
-          Line {at + 1}: {line.product} {line.active && <Badge of="active" />}
+          Line {at + 1}: {found.productName ?? line.product} {line.active && <Badge of="active" />}
         </>
       }
     >
@@ -59,13 +73,16 @@ export function QuoteLine({ quote: { lines, evaluation }, at }: { quote: QuoteVi
         findings={evaluation.findings.filter((finding) => finding.line === at)}
         fields={{
           product: line.product,
-          annualVolume: amount(line.annualVolume),
-          referencePrice: amount(found.referencePrice),
-          price: amount(line.price),
-          discount: amount(line.discount),
-          quotePrice: found.quotePrice && <strong>{amount(found.quotePrice)}</strong>,
+          annualVolume: quantity(line.annualVolume, found.unit),
+          referencePrice: priced(found.referencePrice),
+          price: priced(line.price),
+          discount: priced(line.discount),
+          quotePrice: found.quotePrice && <strong>{priced(found.quotePrice)}</strong>,
           underReference: found.deviationPercent && `${found.deviationPercent}%`,
-          lastQuotedPrice: amount(found.lastQuotedPrice),
+          lastQuotedPrice: priced(found.lastQuotedPrice),
+          annualValue: total(found.annualValue, currency),
+          orderedSoFar: line.orderedVolume !== '0' && quantity(line.orderedVolume, found.unit),
+          deviatedPaymentTerm: line.deviatedPaymentTerm,
           pricingMarket: found.pricingMarket,
           endUse: found.endUse,
           marketSegment: found.marketSegment,

@@ -1,62 +1,54 @@
 import type { VNode } from 'preact';
-import type { Item } from '../../client/index.ts';
 import { type Address, hrefOf } from '../address.ts';
 import { api } from '../api.ts';
-import { inWords, moment, who } from '../format.ts';
-import { may, session } from '../session.ts';
-import { Ask, Field, type Values } from '../ui/forms.tsx';
+import { inWords, total } from '../format.ts';
+import { may } from '../session.ts';
+import { Download } from '../ui/forms.tsx';
 import { Badge, Card, Empty, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
-import { type Columns, PagedTable } from '../ui/table.tsx';
+import { labelOf } from '../ui/picker.tsx';
+import { PagedTable } from '../ui/table.tsx';
+import { Moves, mayChangeQuote, QuoteLink, Renew } from './quote-actions.tsx';
+import { Reassign } from './quote-admin.tsx';
+import { HISTORY } from './quote-history.tsx';
 import { CheckedFacts, QuoteLine, type QuoteView } from './quote-lines.tsx';
-
-const HISTORY: Columns<Item<'GET /api/quotes/{id}/history'>> = {
-  When: ({ at }) => <time>{moment(at)}</time>,
-  Who: who,
-  What: ({ action }) => inWords(action),
-  Status: ({ to }) => <Badge of={to} />,
-  Why: ({ reason, warnings }) => [reason, ...warnings].filter(Boolean).join(' '),
-};
-
-const MOVES = ['recall', 'reject', 'submit', 'approve', 'activate'] as const;
-type Move = (typeof MOVES)[number];
-
-const CONSEQUENCES: Record<Move, string> = {
-  recall: 'It becomes a draft again, and its approvals lapse.',
-  reject: 'It goes back to whoever submitted it, with your comment.',
-  submit: 'Its prices and approvers are then fixed.',
-  approve: 'You approve the prices as they are shown here.',
-  activate: 'Its lines take over from older ones. This cannot be undone.',
-};
+import { SendToSap } from './send-to-sap.tsx';
 
 export function QuoteDetail({ id }: Address): VNode {
   const params = { id };
-  const quote = useLoad(id, () => api.call('GET /api/quotes/{id}', { params }));
-  const move = (name: Move, revision: number, { comment = '' }: Values): Promise<void> =>
-    api
-      .call(`POST /api/quotes/{id}/${name}`, { params, body: { comment }, headers: { 'If-Match': `"${revision}"` } })
-      .then(quote.reload);
+  const quote = useLoad(
+    id,
+    () => api.call('GET /api/quotes/{id}', { params }),
+    ({ sap }) => sap.status === 'sending' && 1000,
+  );
   const { data } = quote;
+  const isClosed = data?.status.startsWith('closed');
   return (
     <Page
       title={`Quote ${id}`}
+      lead={data?.accountName}
       under={['Quotes', hrefOf('quotes')]}
       actions={
-        data &&
-        movesOf(data).map((name) => (
-          <Ask
-            key={name}
-            button={inWords(name)}
-            title={`${inWords(name)} this quote`}
-            confirm={inWords(name)}
-            isPrimary={!name.startsWith('re')}
-            isDanger={name === 'reject'}
-            onConfirm={(body) => move(name, data.revision, body)}
-          >
-            <p>{CONSEQUENCES[name]}</p>
-            <Field name="comment" required={name === 'reject'} />
-          </Ask>
-        ))
+        data && (
+          <>
+            <Download route="GET /api/quotes/{id}/document" call={{ params }}>
+              PDF for the customer
+            </Download>
+            {may('quotes.admin') && data.status !== 'closed_expired' && <Reassign quote={data} onDone={quote.reload} />}
+            {mayChangeQuote(data) &&
+              (isClosed ? (
+                <Renew quote={data} />
+              ) : (
+                <a class="button" href={hrefOf('edit', id)}>
+                  Edit
+                </a>
+              ))}
+            <Moves quote={data} onMoved={quote.reload} />
+            {may('prices.send') && (data.status === 'closed_sales_started' || data.closedReason === 'superseded') && (
+              <SendToSap id={id} onSent={quote.reload} />
+            )}
+          </>
+        )
       }
     >
       <Loaded from={quote}>
@@ -88,20 +80,6 @@ export function QuoteDetail({ id }: Address): VNode {
   );
 }
 
-/** What the quote's state and this person's roles allow. */
-function movesOf({ allowedMoves, awaitedApprovers, awaitedDeputies, submission, evaluation }: QuoteView): Move[] {
-  const isMe = (name: string | undefined): boolean => name?.toLowerCase() === session.name.toLowerCase();
-  const isAwaited = may('quotes.approve') && [...awaitedApprovers, ...awaitedDeputies].some(isMe);
-  const isMine: Record<Move, boolean> = {
-    recall: may('quotes.write', 'quotes.sell'),
-    reject: isAwaited,
-    submit: may('quotes.write', 'quotes.sell') && evaluation.canSubmit,
-    approve: isAwaited && !isMe(submission?.by),
-    activate: may('quotes.write', 'quotes.sell'),
-  };
-  return MOVES.filter((name) => isMine[name] && allowedMoves.includes(name));
-}
-
 function Header({ quote }: { quote: QuoteView }): VNode {
   const { evaluation, awaitedApprovers, submission } = quote;
   const approvers = evaluation.approval.approvers.map((name) => {
@@ -123,12 +101,23 @@ function Header({ quote }: { quote: QuoteView }): VNode {
       }
     >
       {!evaluation.canSubmit && (
-        <Notice tone="bad">It cannot be submitted until what is marked red is corrected in the CRM.</Notice>
+        <Notice tone="bad">It cannot be submitted until what is marked red is corrected.</Notice>
       )}
+      {quote.needsReassignment && (
+        <Notice tone="warn">
+          It waits for an approver who has written or submitted it. An administrator must reassign it.
+        </Notice>
+      )}
+      {quote.sap.error && <Notice tone="bad">{quote.sap.error.message}</Notice>}
       <CheckedFacts
         findings={evaluation.findings.filter(({ line }) => line === undefined)}
         fields={{
-          account: quote.account,
+          account: labelOf(quote.account, quote.accountName),
+          annualValue: total(quote.annualValue, quote.currency),
+          owner: quote.owner,
+          closedAs: quote.closedReason && inWords(quote.closedReason),
+          copiedFrom: quote.copiedFrom && <QuoteLink id={quote.copiedFrom} />,
+          inSap: quote.status.startsWith('closed') && <Badge of={quote.sap.status} />,
           region: quote.region,
           currency: quote.currency,
           finalConsignee: quote.finalConsignee,

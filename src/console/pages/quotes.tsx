@@ -2,23 +2,24 @@ import type { ComponentChildren, VNode } from 'preact';
 import type { Item } from '../../client/index.ts';
 import { type Address, go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
-import { moment } from '../format.ts';
-import { may, session } from '../session.ts';
+import { addDays, total } from '../format.ts';
+import { may, maySell } from '../session.ts';
 import { Field, Filters } from '../ui/forms.tsx';
 import { Badge, Card, Empty, Notice, Page } from '../ui/layout.tsx';
 import { Loaded, useLoad } from '../ui/loading.tsx';
 import { type Columns, PagedTable } from '../ui/table.tsx';
+import { QuoteLink } from './quote-actions.tsx';
+import { ImportContracts, Reassign } from './quote-admin.tsx';
 
 type QuoteSummary = Item<'GET /api/quotes'>;
 
 const STATUSES = ['draft', 'pending_approval', 'approved', 'rejected', 'closed_sales_started', 'closed_expired'];
-const DAY_MS = 86_400_000;
 
-const COLUMNS: Columns<QuoteSummary> = {
-  Quote: ({ id }) => <a href={hrefOf('quote', id)}>{id}</a>,
-  Account: ({ account }) => account,
+export const QUOTE_COLUMNS: Columns<QuoteSummary> = {
+  Quote: ({ id }) => <QuoteLink id={id} />,
+  Account: ({ account, accountName }) => accountName ?? account,
   Status: ({ status }) => <Badge of={status} />,
-  Region: ({ region, currency }) => `${region}, ${currency}`,
+  '#Annual value': ({ annualValue, currency }) => total(annualValue, currency),
   'Valid through': ({ validToInternal }) => <time>{validToInternal}</time>,
 };
 
@@ -27,10 +28,17 @@ function QuotesPage({ tab, needs, children }: { tab: string; needs?: string; chi
     <Page
       title="Quotes"
       lead="Prices as they were quoted, checked and approved."
+      actions={
+        maySell() && (
+          <a class="button primary" href={hrefOf('edit')}>
+            New quote
+          </a>
+        )
+      }
       tab={tab}
       tabs={[
         ['Find', hrefOf('quotes')],
-        may('quotes.approve') && ['My approvals', hrefOf('inbox')],
+        may('quotes.admin') && ['Administration', hrefOf('quote-admin')],
         may('ops') && ['Next sweep', hrefOf('sweep')],
       ]}
     >
@@ -42,11 +50,9 @@ function QuotesPage({ tab, needs, children }: { tab: string; needs?: string; chi
 export function Quotes({ query }: Address): VNode {
   return (
     <QuotesPage tab="Find">
-      <Filters
-        of={query}
-        onApply={({ id, ...values }) => (id?.trim() ? go('quote', id.trim()) : go('quotes', '', values))}
-      >
-        <Field name="id" type="search" label="Quote ID" />
+      <Filters of={query} onApply={(values) => go('quotes', '', values)}>
+        <Field name="q" type="search" label="Quote ID or customer" value={query.q} />
+        <Field name="owner" value={query.owner} />
         <Field name="account" label="Account ID" value={query.account} />
         <Field name="status" options={STATUSES} none="Any" value={query.status} />
       </Filters>
@@ -54,27 +60,28 @@ export function Quotes({ query }: Address): VNode {
         label="Quotes"
         route="GET /api/quotes"
         call={{ query: entered(query) }}
-        columns={COLUMNS}
-        empty="No quote matches. Quotes come from the CRM."
+        columns={{ ...QUOTE_COLUMNS, Owner: ({ owner }) => owner }}
+        empty="No quote matches."
       />
     </QuotesPage>
   );
 }
 
-export function Inbox(): VNode {
-  const columns: Columns<QuoteSummary> = {
-    ...COLUMNS,
-    'Submitted by': ({ submission }) => submission?.by,
-    Since: ({ submission }) => <time>{moment(submission?.at)}</time>,
-  };
+export function Administration(): VNode {
   return (
-    <QuotesPage tab="My approvals" needs="quotes.approve">
+    <QuotesPage tab="Administration" needs="quotes.admin">
+      <h2>Waiting for an approver who may not approve</h2>
       <PagedTable
-        label="Quotes to approve"
-        route="GET /api/approvals"
-        columns={columns}
-        empty={`No quote waits for ${session.name}.`}
+        label="Quotes to reassign"
+        route="GET /api/quotes"
+        call={{ query: { needsReassignment: true } }}
+        columns={QUOTE_COLUMNS}
+        empty="No quote needs another approver."
       />
+      <div class="actions">
+        <Reassign />
+        <ImportContracts />
+      </div>
     </QuotesPage>
   );
 }
@@ -91,13 +98,13 @@ function SweepPreview({ asOf }: { asOf: string | undefined }): VNode {
   // The app's today, which need not be the browser's.
   const today = useLoad('today', () => api.call('POST /api/ops/sweeps', { query: { dryRun: true, limit: 1 } }));
   const columns: Columns<Item<'POST /api/ops/sweeps'>> = {
-    ...COLUMNS,
+    ...QUOTE_COLUMNS,
     '#Active lines': ({ activeLines }) => activeLines,
   };
   return (
     <Loaded from={today}>
       {({ businessDate }) => {
-        const day = asOf ?? new Date(Date.parse(businessDate) + DAY_MS).toISOString().slice(0, 10);
+        const day = asOf ?? addDays(businessDate, 1);
         return (
           <>
             <Filters of={{ day }} button="Preview" onApply={(values) => go('sweep', '', values)}>

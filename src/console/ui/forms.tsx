@@ -4,7 +4,7 @@ import type { Call, CallArguments, Route } from '../../client/index.ts';
 import type { Query } from '../address.ts';
 import { save } from '../api.ts';
 import { inWords } from '../format.ts';
-import { useAction } from './loading.tsx';
+import { Loaded, useAction, useLoad } from './loading.tsx';
 
 export type Values = Record<string, string>;
 
@@ -149,6 +149,17 @@ export function Ask({
       {isOpen && <Dialog {...dialog} onClose={close} onConfirm={(values) => onConfirm(values).then(close)} />}
     </>
   );
+}
+
+/** Shows what an action would do. It loads when it is drawn, so a dialog asks only once it is open. */
+export function Preview<Data>({
+  of,
+  children,
+}: {
+  of(): Promise<Data>;
+  children(data: Data): ComponentChildren;
+}): VNode {
+  return <Loaded from={useLoad('preview', of)}>{children}</Loaded>;
 }
 
 /** A button that acts at once, and shows a refusal beside itself. */

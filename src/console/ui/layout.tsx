@@ -110,7 +110,7 @@ export function Notice({ tone, children }: { tone: Tone; children: ComponentChil
 }
 
 const TONES: Record<Exclude<Tone, 'plain'>, readonly string[]> = {
-  good: ['done', 'healthy', 'approved', 'closed_sales_started', 'added', 'created', 'active', 'up'],
+  good: ['done', 'healthy', 'approved', 'closed_sales_started', 'added', 'created', 'active', 'up', 'matches', 'sent'],
   warn: [
     'retrying',
     'delayed',
@@ -122,9 +122,10 @@ const TONES: Record<Exclude<Tone, 'plain'>, readonly string[]> = {
     'stopped',
     'extra',
     'different',
+    'differs',
   ],
   bad: ['dead', 'down', 'needs_attention', 'rejected', 'failed', 'removed', 'refused', 'missing'],
-  busy: ['queued', 'processing', 'running', 'pending'],
+  busy: ['queued', 'processing', 'running', 'pending', 'sending', 'staged'],
 };
 
 export function Badge({ of }: { of: string }): VNode {

@@ -16,9 +16,30 @@ interface TableProps<Item> {
 
 const ROWS_A_PAGE = 50;
 
+/** Fills each figure up with unseen places, so that the decimal marks of a column stand under each other. */
+function onDecimalMark(cells: readonly ComponentChildren[]): ComponentChildren[] {
+  const parts = cells.map((cell) =>
+    typeof cell === 'string' ? /^(-?[\d,]+)(\.\d+)?([%\u00a0].*)?$/.exec(cell) : null,
+  );
+  const longest = Math.max(...parts.map((part) => part?.[2]?.length ?? 0));
+  return parts.map((part, at) => {
+    const [, whole, fraction = '', unit] = part ?? [];
+    if (!part || fraction.length === longest) return cells[at];
+    return [
+      whole + fraction,
+      <span class="places" data-places={'.'.padEnd(longest, '0').slice(fraction.length)} />,
+      unit,
+    ];
+  });
+}
+
 export function Table<Item>({ label, columns, items, empty }: TableProps<Item> & { items: readonly Item[] }): VNode {
   if (items.length === 0) return <Empty>{empty}</Empty>;
   const classOf = (title: string): string | undefined => (title.startsWith('#') ? 'number' : undefined);
+  const filled = Object.entries(columns).map(([title, cell]) => {
+    const cells = items.map((item) => cell(item));
+    return { title, cells: classOf(title) ? onDecimalMark(cells) : cells };
+  });
   return (
     <Scrolling label={label}>
       <table>
@@ -32,10 +53,12 @@ export function Table<Item>({ label, columns, items, empty }: TableProps<Item> &
           </tr>
         </thead>
         <tbody>
-          {items.map((item) => (
+          {items.map((_, row) => (
             <tr>
-              {Object.entries(columns).map(([title, cell]) => (
-                <td class={classOf(title)}>{cell(item) ?? '–'}</td>
+              {filled.map(({ title, cells }) => (
+                <td class={classOf(title)} data-title={title.replace(/^#/, '')}>
+                  {cells[row] ?? '–'}
+                </td>
               ))}
             </tr>
           ))}

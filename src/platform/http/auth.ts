@@ -15,6 +15,7 @@ export const ROLES = [
   'batches.activate',
   'deliveries.write',
   'orders.write',
+  'orders.read',
   'recipes.write',
   'pricing.write',
   'events.read',

@@ -111,6 +111,8 @@ export const settingsSchema = z
     BRH_STATUS_FIELD: odataName.default('status_ID'),
     EXPIRY_NOTICE_DAYS: z.coerce.number().int().min(0).max(366).default(30),
     REMINDER_DAYS: z.coerce.number().int().min(1).max(366).default(2),
+    COMPANY_NAME: z.string().max(200).optional(),
+    COMPANY_ADDRESS: z.string().max(500).optional(),
     PUBLIC_URL: secureUrl.optional(),
     SMTP_URL: smtpUrlSchema.optional(),
     SMTP_SERVICE_KEY: serviceKeySchema.optional(),
