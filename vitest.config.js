@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
 // On a first run Vitest takes the largest files first. These are small, and wait long for locks and time-outs.
-const WAITERS = /\/(queues\/contract|e2e\/(start|sweep))\.test\.ts$/;
+const WAITERS = /\/(queues\/contract|thorough\/(start|sweep))\.test\.ts$/;
 
 class WaitersFirst extends BaseSequencer {
   async sort(files) {

@@ -7,6 +7,7 @@ import { parseSettings } from '../src/platform/settings/settings.ts';
 import { hostTime } from '../src/platform/time/clock.ts';
 import { registerTimers } from '../src/platform/time/timers.ts';
 import { wire } from '../src/wiring.ts';
+import { backupTimers } from './backups.ts';
 import { deliveryTimers } from './deliveries.ts';
 import { messageTimers } from './messages.ts';
 import { pricingTimers } from './pricing-sales.ts';
@@ -19,6 +20,15 @@ const tasks = { ...requestTask(ROUTES), ...messageTask(FLOWS) };
 if (!serveIfThread(tasks, (now) => wire(settings, now, PARTS))) {
   const services = wire(settings, hostTime(), PARTS);
   registerRoutes(ROUTES, services);
-  registerTimers([...sweepTimers(services), ...deliveryTimers(services), ...pricingTimers, ...messageTimers], services);
+  registerTimers(
+    [
+      ...sweepTimers(services),
+      ...deliveryTimers(services),
+      ...pricingTimers,
+      ...messageTimers,
+      ...backupTimers(services),
+    ],
+    services,
+  );
   registerFlows(FLOWS, services);
 }

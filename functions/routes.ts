@@ -1,3 +1,4 @@
+import { backupRoutes } from './backups.ts';
 import { batchRoutes } from './batches.ts';
 import { classificationsRoute } from './classifications.ts';
 import { configRoutes } from './config.ts';
@@ -52,5 +53,6 @@ export const ROUTES: AppRoute[] = withOpenApi([
   ...messageRoutes,
   ...replayRoutes,
   ...peerRoutes,
+  ...backupRoutes,
   ...operationsRoutes,
 ]);

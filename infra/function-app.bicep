@@ -7,10 +7,16 @@ param insightsName string
 param apiClientId string
 param useServiceBus bool
 param settings { *: string }
+param instanceMemoryMB int
+param alwaysReadyInstances int
+param httpConcurrency int
+
+@description('Empty for no virtual network.')
+param subnetId string
 
 var authority = '${environment().authentication.loginEndpoint}${tenant().tenantId}'
 
-resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2023-01-31' existing = {
+resource identity 'Microsoft.ManagedIdentity/userAssignedIdentities@2024-11-30' existing = {
   name: identityName
 }
 
@@ -18,7 +24,7 @@ resource insights 'Microsoft.Insights/components@2020-02-02' existing = {
   name: insightsName
 }
 
-resource plan 'Microsoft.Web/serverfarms@2024-04-01' = {
+resource plan 'Microsoft.Web/serverfarms@2025-03-01' = {
   name: 'plan-${name}'
   location: location
   tags: tags
@@ -27,7 +33,7 @@ resource plan 'Microsoft.Web/serverfarms@2024-04-01' = {
   properties: { reserved: true }
 }
 
-resource app 'Microsoft.Web/sites@2024-04-01' = {
+resource app 'Microsoft.Web/sites@2025-03-01' = {
   name: name
   location: location
   tags: { ...tags, 'azd-service-name': 'api' }
@@ -37,10 +43,16 @@ resource app 'Microsoft.Web/sites@2024-04-01' = {
     serverFarmId: plan.id
     httpsOnly: true
     keyVaultReferenceIdentity: identity.id
+    ...(empty(subnetId) ? {} : { virtualNetworkSubnetId: subnetId })
     siteConfig: { minTlsVersion: '1.2' }
     functionAppConfig: {
       runtime: { name: 'node', version: '22' }
-      scaleAndConcurrency: { instanceMemoryMB: 2048, maximumInstanceCount: 40 }
+      scaleAndConcurrency: {
+        instanceMemoryMB: instanceMemoryMB
+        maximumInstanceCount: 40
+        alwaysReady: alwaysReadyInstances > 0 ? [{ name: 'http', instanceCount: alwaysReadyInstances }] : []
+        ...(httpConcurrency > 0 ? { triggers: { http: { perInstanceConcurrency: httpConcurrency } } } : {})
+      }
       deployment: {
         storage: {
           type: 'blobContainer'
@@ -52,8 +64,8 @@ resource app 'Microsoft.Web/sites@2024-04-01' = {
   }
 }
 
-// This replaces all of the app's settings, so one that was made in the portal does not outlive the next deployment.
-resource appSettings 'Microsoft.Web/sites/config@2024-04-01' = {
+// This replaces all of the app's settings, so one that was made in the portal is lost when azd next provisions.
+resource appSettings 'Microsoft.Web/sites/config@2025-03-01' = {
   parent: app
   name: 'appsettings'
   properties: {
@@ -66,9 +78,11 @@ resource appSettings 'Microsoft.Web/sites/config@2024-04-01' = {
     AUTH_JWKS_URL: '${authority}/discovery/v2.0/keys'
     AUTH_AUDIENCE: apiClientId
     PUBLIC_URL: 'https://${app.properties.defaultHostName}'
+    HTTP_STREAMING: 'true'
     ...(useServiceBus ? { ServiceBus__clientId: identity.properties.clientId } : {})
     ...settings
   }
 }
 
 output url string = 'https://${app.properties.defaultHostName}'
+output id string = app.id

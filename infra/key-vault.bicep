@@ -3,12 +3,13 @@ param location string
 param tags object
 param principalId string
 param deployerId string
+param isPrivate bool
 
 var readerRole = '4633458b-17de-408a-b874-0445c86b69e6'
 var officerRole = 'b86a8fe4-44ce-4948-aee5-eccb2c155cd7'
 
 // It starts empty: no secret passes through a deployment or lies in azd's environment file.
-resource vault 'Microsoft.KeyVault/vaults@2023-07-01' = {
+resource vault 'Microsoft.KeyVault/vaults@2026-02-01' = {
   name: name
   location: location
   tags: tags
@@ -16,6 +17,7 @@ resource vault 'Microsoft.KeyVault/vaults@2023-07-01' = {
     tenantId: tenant().tenantId
     sku: { family: 'A', name: 'standard' }
     enableRbacAuthorization: true
+    publicNetworkAccess: isPrivate ? 'Disabled' : 'Enabled'
   }
 }
 

@@ -41,6 +41,14 @@ var alerts = [
     query: loadTextContent('alerts/missed-sweep.kql')
   }
   {
+    name: 'missed-backup'
+    description: 'No backup has finished for 26 hours. Run "qts backup create".'
+    severity: 1
+    every: 'PT1H'
+    window: 'P2D'
+    query: loadTextContent('alerts/missed-backup.kql')
+  }
+  {
     name: 'silent'
     description: 'The app has reported no metrics for 30 minutes, so the other alerts are blind. See "qts doctor".'
     severity: 1
@@ -50,7 +58,14 @@ var alerts = [
   }
 ]
 
-resource workspace 'Microsoft.OperationalInsights/workspaces@2023-09-01' = {
+var charts = [
+  { title: 'Messages finished in 15 minutes', kind: 'timechart', query: loadTextContent('workbook/throughput.kql') }
+  { title: 'Minutes that the oldest has waited', kind: 'timechart', query: loadTextContent('workbook/backlog-age.kql') }
+  { title: 'Dead letters', kind: 'timechart', query: loadTextContent('workbook/dead-letters.kql') }
+  { title: 'Peers that have ever failed or been paused', kind: 'table', query: loadTextContent('workbook/peers.kql') }
+]
+
+resource workspace 'Microsoft.OperationalInsights/workspaces@2025-07-01' = {
   name: 'log-${name}'
   location: location
   tags: tags
@@ -89,7 +104,7 @@ resource operators 'Microsoft.Insights/actionGroups@2023-01-01' = {
   }
 }
 
-resource rules 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = [
+resource rules 'Microsoft.Insights/scheduledQueryRules@2026-03-01' = [
   for alert in alerts: {
     name: '${alert.name}-${name}'
     location: location
@@ -121,5 +136,34 @@ resource rules 'Microsoft.Insights/scheduledQueryRules@2023-12-01' = [
     }
   }
 ]
+
+resource workbook 'Microsoft.Insights/workbooks@2023-06-01' = {
+  name: guid(insights.id, 'workbook')
+  location: location
+  tags: tags
+  kind: 'shared'
+  properties: {
+    displayName: 'Quote to Ship'
+    category: 'workbook'
+    sourceId: insights.id
+    serializedData: string({
+      version: 'Notebook/1.0'
+      items: map(charts, chart => {
+        type: 3
+        name: chart.title
+        content: {
+          version: 'KqlItem/1.0'
+          title: chart.title
+          query: chart.query
+          visualization: chart.kind
+          size: 0
+          queryType: 0
+          resourceType: 'microsoft.insights/components'
+          timeContext: { durationMs: 7 * 24 * 3600 * 1000 }
+        }
+      })
+    })
+  }
+}
 
 output insightsName string = 'appi-${name}'

@@ -2,6 +2,8 @@ param name string
 param location string
 param tags object
 param principalId string
+param tier 'Standard' | 'Premium'
+param isPrivate bool
 
 // Written by `npm run generate`, from the app's own list of flows.
 var flows = loadJsonContent('flows.json')
@@ -13,15 +15,15 @@ var roles = {
   Reader: 'acdd72a7-3385-48ef-bd42-f606fba81ae7'
 }
 
-resource namespace 'Microsoft.ServiceBus/namespaces@2024-01-01' = {
+resource namespace 'Microsoft.ServiceBus/namespaces@2026-01-01' = {
   name: name
   location: location
   tags: tags
-  sku: { name: 'Standard', tier: 'Standard' }
-  properties: { disableLocalAuth: true, minimumTlsVersion: '1.2' }
+  sku: { name: tier, tier: tier, ...(tier == 'Premium' ? { capacity: 1 } : {}) }
+  properties: { disableLocalAuth: true, minimumTlsVersion: '1.2', publicNetworkAccess: isPrivate ? 'Disabled' : 'Enabled' }
 }
 
-resource queues 'Microsoft.ServiceBus/namespaces/queues@2024-01-01' = [
+resource queues 'Microsoft.ServiceBus/namespaces/queues@2026-01-01' = [
   for flow in flows: {
     parent: namespace
     name: 'messages-${flow}'

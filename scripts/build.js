@@ -4,11 +4,14 @@ import { build } from 'esbuild';
 import { bundleApp } from './app-bundle.js';
 import { bundleConsole } from './console-bundle.js';
 
-// Only `qts start` needs the local runtime, and with it the Azure SDKs would double every other command's start.
+// Only `qts start` needs the local runtime, and only `qts restore` the app. With the Azure SDKs, either would double
+// every other command's start.
 const runtimeApart = {
   name: 'runtime apart',
-  setup: ({ onResolve }) =>
-    onResolve({ filter: /local\/runtime\.ts$/ }, () => ({ path: './local.js', external: true })),
+  setup({ onResolve }) {
+    onResolve({ filter: /local\/runtime\.ts$/ }, () => ({ path: './local.js', external: true }));
+    onResolve({ filter: /\/restore\.ts$/ }, () => ({ path: './restore.js', external: true }));
+  },
 };
 
 /** Unless `more` says otherwise its dependencies stay outside, since npm installs them beside the package. */
@@ -25,12 +28,13 @@ const librariesInside = {
   banner: { js: `const require = (await import('node:module')).createRequire(import.meta.url);` },
 };
 
-const [server, pages, rules, client, local, qts] = await Promise.all([
+const [server, pages, rules, client, local, restore, qts] = await Promise.all([
   bundleApp(),
   bundleConsole(),
   moduleOf('src/rules/index.ts', { platform: 'neutral' }),
   moduleOf('src/client/index.ts', { platform: 'neutral' }),
   moduleOf('src/local/runtime.ts', librariesInside),
+  moduleOf('src/restore.ts'),
   moduleOf('src/cli/main.ts', {
     ...librariesInside,
     banner: { js: `#!/usr/bin/env node\n${librariesInside.banner.js}` },
@@ -41,7 +45,7 @@ const app = { ...pages, ...server };
 const { name, version } = JSON.parse(await readFile('package.json'));
 const manifest = JSON.stringify({ name, version, private: true, main: 'app.cjs' }, null, 2);
 const folders = {
-  dist: { ...app, 'rules.js': rules, 'client.js': client, 'local.js': local, 'qts.js': qts },
+  dist: { ...app, 'rules.js': rules, 'client.js': client, 'local.js': local, 'restore.js': restore, 'qts.js': qts },
   'dist/azure': { ...app, 'host.json': await readFile('host.json'), 'package.json': manifest },
 };
 

@@ -13,13 +13,15 @@ const CAPABILITIES = [
 const SHARED = ['config', 'messages', 'events', 'sap'];
 const BELOW_SHARED = ['sheets', 'platform', 'rules'];
 const BELOW_CAPABILITIES = ['capability.ts', 'master-data', ...SHARED, ...BELOW_SHARED];
-const APP = [...CAPABILITIES, ...BELOW_CAPABILITIES];
+const APP = [...CAPABILITIES, 'backups', ...BELOW_CAPABILITIES];
 
 /** What each part may import besides itself. Biome checks for cycles. */
 const MAY_IMPORT = {
   functions: ['wiring.ts', 'capabilities.ts', 'package.json', ...APP],
   'capabilities.ts': ['wiring.ts', ...APP],
+  'restore.ts': ['capabilities.ts', 'wiring.ts', 'backups', 'notifications', 'platform'],
   'wiring.ts': APP,
+  backups: ['messages', 'events', 'platform', 'rules'],
   ...Object.fromEntries(CAPABILITIES.map((part) => [part, BELOW_CAPABILITIES])),
   'master-data': ['capability.ts', 'config', 'rules'],
   'capability.ts': [...SHARED, 'platform'],
@@ -31,7 +33,7 @@ const MAY_IMPORT = {
   rules: [],
   local: ['client', 'platform', 'rules'],
   client: [],
-  cli: ['client', 'local', 'platform', 'rules'],
+  cli: ['client', 'local', 'restore.ts', 'infra', 'platform', 'rules'],
   console: ['client'],
 };
 

@@ -3,6 +3,7 @@ import type { EventDefinition, Listener } from './events/definition.ts';
 import type { Flow } from './messages/flow.ts';
 import type { Caller } from './platform/http/auth.ts';
 import type { Hit } from './platform/http/search.ts';
+import type { Upkeep } from './platform/storage/upkeep.ts';
 import type { Check } from './platform/telemetry/diagnostics.ts';
 
 /** What a capability adds to the shared parts. Each has one of these, in its `capability.ts`. */
@@ -22,6 +23,8 @@ export interface Capability<Services = unknown> {
   peers?(services: Services): Promise<string[]>;
   /** What it has under a name or number, of all that the caller may read. */
   search?(services: Services, q: string, caller: Caller): Promise<Hit[]>;
+  /** What it does after a restore, and after each night's backup. */
+  upkeep?: Upkeep<Services>;
   /** What `qts doctor` asks. */
   checks?(services: Services): Check[];
 }

@@ -1,3 +1,5 @@
+import type { TokenCredential } from '@azure/identity';
+import { Archive } from './backups/archive.ts';
 import { connectHub } from './batches/hub.ts';
 import { Config } from './config/config.ts';
 import type { ConfigTable } from './config/definition.ts';
@@ -46,6 +48,7 @@ export interface Services {
   clock: Clock;
   authorize: Authorize;
   storage: StorageAccount;
+  archive: Archive;
   queues: Queues;
   threads: Threads;
   config: Config;
@@ -80,12 +83,24 @@ export interface Parts {
 }
 
 /** Each service is built when it is first used. */
-export function wire(settings: Settings, now: () => Date, { tables, flows, events, listeners }: Parts): Services {
+export function wire(
+  settings: Settings,
+  now: () => Date,
+  { tables, flows, events, listeners }: Parts,
+  storageCredential: TokenCredential = managedIdentity(settings.AzureWebJobsStorage__clientId),
+): Services {
   return lazily<Services>({
     settings: () => settings,
     clock: () => businessClock(now, settings.BUSINESS_TIME_ZONE),
     authorize: () => createAuthorizer(settings),
-    storage: () => openStorage(settings, managedIdentity(settings.AzureWebJobsStorage__clientId)),
+    storage: () => openStorage(settings, storageCredential),
+    archive: ({ storage }) => {
+      const apart = {
+        AzureWebJobsStorage: settings.BACKUP_STORAGE,
+        AzureWebJobsStorage__accountName: settings.BACKUP_STORAGE_ACCOUNT,
+      };
+      return new Archive(Object.values(apart).some(Boolean) ? openStorage(apart, storageCredential) : storage);
+    },
     queues: ({ storage }) =>
       (settings.ServiceBus ?? settings.ServiceBus__fullyQualifiedNamespace)
         ? serviceBusQueues(settings, managedIdentity(settings.ServiceBus__clientId))

@@ -6,13 +6,18 @@ import { chunksOf } from '../platform/scheduling/chunks.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
+import { lastRestore } from '../platform/storage/restores.ts';
 import { ensure, MOST_WRITES, save, type Table } from '../platform/storage/table.ts';
+import { daysBefore } from '../platform/storage/upkeep.ts';
 import { type Batch, type BatchKey, batchKeyOf, groupBy } from '../rules/index.ts';
 import type { BatchServices } from './services.ts';
 
 export const SHELVES: readonly string[] = Array.from({ length: 32 }, (_, shelf) => keyOf(String(shelf)));
 /** The id of the upload that last set out to send the batch. */
 const claimFormat: RecordFormat<string> = { name: 'batch claim', version: 1, schema: z.string() };
+
+/** A restored store lacks the claims made after its backup. For so long, no key is taken to be new. */
+const DAYS_OF_DOUBT = 90;
 
 /** By upload: until when a post of its that timed out may still land. */
 const UNANSWERED = keyOf('unanswered');
@@ -47,6 +52,8 @@ export class Claims {
 
   /** Claims those that nobody has claimed before, and answers them. */
   async claimNew(batches: readonly Batch[]): Promise<Set<Batch>> {
+    const restore = await lastRestore(this.services.storage);
+    if (restore && restore.startedAt > daysBefore(this.services.clock.now(), DAYS_OF_DOUBT)) return new Set();
     const claim = async (group: readonly Batch[], shelf: string): Promise<readonly Batch[]> => {
       if (
         await this.wins(

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import { ApiError } from '../client/index.ts';
+import { addBackups } from './commands/backups.ts';
 import { addBatches } from './commands/batches.ts';
 import { addConfig } from './commands/config.ts';
 import { addDeliveries } from './commands/deliveries.ts';
@@ -13,6 +14,7 @@ import { addPrices } from './commands/prices.ts';
 import { addPricing } from './commands/pricing.ts';
 import { addQuotes } from './commands/quotes.ts';
 import { addRecipes } from './commands/recipes.ts';
+import { addRegister } from './commands/register.ts';
 import { addSearch } from './commands/search.ts';
 import { addStart } from './commands/start.ts';
 import { addSweep } from './commands/sweep.ts';
@@ -35,12 +37,14 @@ for (const add of [
   addStart,
   addDemo,
   addDoctor,
+  addRegister,
   addQuotes,
   addPrices,
   addConfig,
   addSweep,
   addMessages,
   addPeers,
+  addBackups,
   addEvents,
   addDeliveries,
   addBatches,

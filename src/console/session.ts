@@ -3,7 +3,12 @@ import { type User, UserManager } from 'oidc-client-ts';
 import { Client } from '../client/index.ts';
 
 /** Who is signed in, and the business's date at that time. The API checks every call itself; the roles only decide what is offered. */
-export const session: { name: string; roles: string[]; today: string } = { name: '', roles: [], today: '' };
+export const session: { name: string; id: string; roles: string[]; today: string } = {
+  name: '',
+  id: '',
+  roles: [],
+  today: '',
+};
 
 let manager: UserManager;
 let renewing: Promise<User | null> | undefined;
@@ -51,20 +56,31 @@ export async function resumeSession(): Promise<boolean> {
   }
   const token = await accessToken();
   if (!token) return false;
-  const { roles, preferred_username, upn, sub } = decodeJwt(token);
+  const { roles, preferred_username, upn, sub, oid } = decodeJwt(token);
   Object.assign(session, {
     name: String(preferred_username ?? upn ?? sub),
-    roles: Array.isArray(roles) ? roles : [],
+    id: String(oid ?? sub),
+    roles: Array.isArray(roles) ? roles.map(plainRole) : [],
     today,
   });
   return true;
 }
 
+/** Entra ID carries a business unit's spaces and umlauts as escapes. */
+function plainRole(value: string): string {
+  try {
+    return decodeURIComponent(value);
+  } catch {
+    return value;
+  }
+}
+
 export async function accessToken({ refresh = false } = {}): Promise<string | undefined> {
   let user = await manager.getUser();
   if (user?.refresh_token && (refresh || (user.expires_in ?? 0) < 60)) {
+    // With the scopes of the last answer, the new token could lack the person's name.
     renewing ??= manager
-      .signinSilent()
+      .signinSilent({ scope: manager.settings.scope })
       .catch(() => null)
       .finally(() => {
         renewing = undefined;

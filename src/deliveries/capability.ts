@@ -6,6 +6,7 @@ import { reconciliationFlow } from './reconciliation.ts';
 import { searchDeliveries } from './search.ts';
 import type { DeliveryServices } from './services.ts';
 import { deliveryEvents, eventTypes, timeZones, warehouseAssignments, warehouses } from './tables.ts';
+import { deliveriesUpkeep } from './upkeep.ts';
 
 export const deliveries: Capability<DeliveryServices> = {
   title: 'Deliveries',
@@ -17,5 +18,6 @@ export const deliveries: Capability<DeliveryServices> = {
     S4,
     ...(await (await config.reader()).rows(warehouses)).map(({ id }) => `warehouse:${id}`),
   ],
+  upkeep: deliveriesUpkeep,
   checks: deliveryChecks,
 };

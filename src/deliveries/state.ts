@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { type Matter, turnsSchema } from '../messages/turns.ts';
 import { asItIs } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
+import { lastRestore } from '../platform/storage/restores.ts';
 import { CREATED, type Picture, pictureSchema } from '../rules/index.ts';
 import type { DeliveryServices } from './services.ts';
 import { transmissionsOf } from './transmissions.ts';
@@ -70,4 +71,13 @@ export async function picturesOf(
     hasCreation: sent.some((each) => each.warehouse === warehouse && each.event === CREATED),
   });
   return { ...pictures, ...Object.fromEntries(older.map((warehouse) => [warehouse, pictureOf(warehouse)])) };
+}
+
+/**
+ * A restored store has forgotten the last numbers that it gave, and a warehouse ignores one that is not higher. So they
+ * go on above the minute of the restore, counted from 1970.
+ */
+export async function sequenceFloor({ storage }: DeliveryServices): Promise<number> {
+  const restore = await lastRestore(storage);
+  return restore ? Math.floor(Date.parse(restore.startedAt) / 60_000) : 0;
 }

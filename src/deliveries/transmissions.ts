@@ -64,3 +64,10 @@ export async function transmissionsOf(transmissions: Transmissions, docId: strin
   for await (const { value } of transmissions.find(listOfDocument(docId))) if (value) sent.push(value);
   return sent;
 }
+
+export function transmissionsBefore(
+  transmissions: Transmissions,
+  time: string,
+): ReturnType<Transmissions['candidates']> {
+  return transmissions.candidates(ALL, { after: descending(Date.parse(time) - 1) });
+}

@@ -17,7 +17,7 @@ import {
 } from '../rules/index.ts';
 import { HeldDeliveries } from './held-deliveries.ts';
 import type { DeliveryServices } from './services.ts';
-import type { DeliveryState } from './state.ts';
+import { type DeliveryState, sequenceFloor } from './state.ts';
 import { endpointOf } from './warehouse-endpoint.ts';
 
 const MOST_UNCONFIRMED = 50;
@@ -121,7 +121,7 @@ async function transmit(handling: Handling, request: Request, consignment: Consi
   }
 
   const post = await endpointOf(warehouse, config, settings);
-  const sequence = before.sequence + 1;
+  const sequence = Math.max(before.sequence, await sequenceFloor(services)) + 1;
   const { deliveryType } = consignment;
   const told: Partial<Consignment> = isDeletion ? {} : consignment;
   const { api = null, content = null, digest = null } = told;

@@ -1,10 +1,20 @@
 import pLimit from 'p-limit';
 import * as z from 'zod';
+import { inChunks } from '../platform/scheduling/chunks.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
 import { ascending, keyOf } from '../platform/storage/keys.ts';
-import { type Basis, type RowRange, type Surveyed, save, type Table, type Write } from '../platform/storage/table.ts';
+import {
+  type Basis,
+  ensure,
+  type RowRange,
+  remove,
+  type Surveyed,
+  save,
+  type Table,
+  type Write,
+} from '../platform/storage/table.ts';
 import { type BusinessEvent, businessEventSchema } from './definition.ts';
 
 export const FEED: string = keyOf('feed');
@@ -59,6 +69,20 @@ export class Feed {
         }
       }),
     );
+  }
+
+  /**
+   * Numbers the events anew, above `floor`. A reader's cursor from before a restore is then refused. Otherwise it would
+   * pass over new events that have got the numbers of lost ones. Nothing else may write meanwhile.
+   */
+  async renumberAbove(floor: number): Promise<void> {
+    let last = floor;
+    for await (const chunk of inChunks(this.after(0, { before: rowOfEvent(floor) }), 500)) {
+      const moved = chunk.flatMap(({ value }) => (value ? [ensure(eventFormat, rowOfEvent(++last), value)] : []));
+      await this.table.commitInTurn(FEED, [...moved, ...chunk.map(({ row }) => remove(row))]);
+    }
+    await this.table.commit(FEED, [ensure(headFormat, HEAD, { last })]);
+    this.head = undefined;
   }
 
   async lastNumber(): Promise<number> {

@@ -18,13 +18,14 @@ const tokenQuery = z.strictObject({
   user: text(),
   roles: z.string().optional(),
   holder: z.enum(['person', 'system']).optional(),
+  id: text().optional(),
 });
 
 export interface Issuer {
   /** The settings that make the app trust this issuer. */
   settings: Record<string, string>;
   /** With no roles named, it has all. */
-  tokenFor(user: string, roles?: readonly string[], holder?: 'person' | 'system'): Promise<string>;
+  tokenFor(user: string, roles?: readonly string[], holder?: 'person' | 'system', id?: string): Promise<string>;
 }
 
 /** Stands in for Microsoft Entra ID. Its key is kept in the data folder, so that tokens outlive a restart. */
@@ -32,10 +33,11 @@ export async function startIssuer(server: LocalServer, dataDir: string): Promise
   const key = await signingKey(join(dataDir, 'issuer-key.pem'));
   const publicKey = await exportJWK(createPublicKey(key));
   const header = { alg: 'RS256', kid: await calculateJwkThumbprint(publicKey) };
-  const tokenFor: Issuer['tokenFor'] = (user, roles = ALL_ROLES, holder = undefined) =>
+  const tokenFor: Issuer['tokenFor'] = (user, roles = ALL_ROLES, holder = undefined, id = undefined) =>
     new SignJWT({
       ...(holder === 'system' ? { azp: user } : { preferred_username: user }),
       ...(holder === 'person' && { scp: 'access_as_user' }),
+      ...(id && { oid: id }),
       roles,
     })
       .setProtectedHeader(header)
@@ -50,8 +52,8 @@ export async function startIssuer(server: LocalServer, dataDir: string): Promise
     if (method !== 'GET') return undefined;
     if (url.pathname === '/local/keys') return json({ keys: [{ ...publicKey, ...header, use: 'sig' }] });
     if (url.pathname !== '/local/token') return undefined;
-    const { user, roles, holder } = parseInput(tokenQuery, Object.fromEntries(url.searchParams), 'query');
-    const body = await tokenFor(user, roles?.split(/\s*,\s*/).filter(Boolean), holder);
+    const { user, roles, holder, id } = parseInput(tokenQuery, Object.fromEntries(url.searchParams), 'query');
+    const body = await tokenFor(user, roles?.split(/\s*,\s*/).filter(Boolean), holder, id);
     return { status: 200, headers: { 'Content-Type': 'text/plain' }, body };
   });
   server.use(codeFlow(server.url, ALL_ROLES, tokenFor));

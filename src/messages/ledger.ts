@@ -137,6 +137,10 @@ export class Ledger {
     return saved;
   }
 
+  reindex(): Promise<void> {
+    return this.shards.reindex();
+  }
+
   /** Moves a message out of the first ledger as it is. */
   async move(first: Held<MessageRecord>): Promise<void> {
     await this.shards.save(undefined, first.value).catch(ifConflict(undefined));

@@ -7,6 +7,11 @@ export const TO_CHECK: string = keyOf('check');
 /** Newest first, like the lists of a status, a code and a key. */
 export const ALL_MESSAGES: string = keyOf('all');
 
+/** How the name of every list begins. */
+export const LISTS: readonly string[] = ['check', 'all', 'status', 'code', 'jobs', 'key', 'backlog'].map((kind) =>
+  keyOf(kind),
+);
+
 export function listOfStatus(status: MessageStatus): string {
   return keyOf('status', status);
 }

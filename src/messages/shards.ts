@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import pMap from 'p-map';
 import * as z from 'zod';
-import { chunksOf } from '../platform/scheduling/chunks.ts';
+import { chunksOf, inChunks } from '../platform/scheduling/chunks.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import { Conflict, ifConflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
@@ -18,7 +18,7 @@ import {
   type Write,
 } from '../platform/storage/table.ts';
 import { groupBy } from '../rules/index.ts';
-import { placesOf } from './lists.ts';
+import { LISTS, placesOf } from './lists.ts';
 import { type Message, type MessageRecord, messageRecordSchema, messageSchema } from './message.ts';
 
 const TABLE = 'ledger';
@@ -57,7 +57,8 @@ export function shardOf(id: string): string {
   return SHARDS[createHash('sha256').update(id).digest().readUInt8() % SHARDS.length] ?? '';
 }
 
-const rowOf = (id: string): string => keyOf('message', id);
+const RECORDS = keyOf('message');
+const rowOf = (id: string): string => RECORDS + keyOf(id);
 
 /** By row, as JSON, so that two states of a message can be compared. */
 function entriesOf(
@@ -157,6 +158,26 @@ export class Shards {
       this.table,
       rows.map((row) => ({ partition: shardOf(id), row })),
     );
+  }
+
+  /** Makes every list agree with the records. Nothing else may write meanwhile. */
+  async reindex(): Promise<void> {
+    await pMap(SHARDS, async (shard) => {
+      for (const prefix of LISTS) {
+        for await (const entries of inChunks(this.table.survey(entryFormat, shard, { prefix }), 1000))
+          await this.table.commitInTurn(
+            shard,
+            entries.map(({ row }) => remove(row)),
+          );
+      }
+      for await (const records of inChunks(this.table.survey(recordFormat, shard, { prefix: RECORDS }), 200)) {
+        const entries = records.flatMap(({ value }) => [...entriesOf(value?.value, this.jobFlows)]);
+        await this.table.commitInTurn(
+          shard,
+          entries.map(([row, { shown }]) => ensure(entryFormat, row, shown)),
+        );
+      }
+    });
   }
 
   /** One stream for each partition, each in the list's order. */

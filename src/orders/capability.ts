@@ -31,5 +31,6 @@ export const orders: Capability<OrderServices> = {
   ],
   flows: [orderFlow],
   events: ORDER_EVENTS,
+  upkeep: { reindex: (services) => services.orders.reindex() },
   checks: (services) => [salesOrderCheck(services)],
 };

@@ -37,7 +37,7 @@ const comparablesOf = (id: string, row: number): string => `results/${id}.compar
 
 /** Finished runs, which never change, and the inputs of those that are under way. */
 export class RunStore {
-  private readonly records: IndexedRecords<RunRecord>;
+  readonly records: IndexedRecords<RunRecord>;
   private readonly blobs: Blobs;
   private readonly results = new LRUCache<string, RunResult>({
     maxSize: MOST_CPCS_CACHED,

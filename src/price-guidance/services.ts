@@ -1,5 +1,6 @@
 import type { Config } from '../config/config.ts';
 import type { LedgerServices } from '../messages/ledger.ts';
+import type { Settings } from '../platform/settings/settings.ts';
 import type { StorageAccount } from '../platform/storage/account.ts';
 import type { RunStore } from './run-store.ts';
 
@@ -15,6 +16,7 @@ export interface QuotedPrice {
 export type PricesInForce = (account: string, product: string) => Promise<QuotedPrice[]>;
 
 export interface PricingServices extends LedgerServices {
+  settings: Settings;
   config: Config;
   storage: StorageAccount;
   pricingRuns: RunStore;

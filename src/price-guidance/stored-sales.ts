@@ -155,3 +155,10 @@ export async function deletePart(
 async function removeBlobs(services: PricingServices, part: StoredPart | undefined): Promise<void> {
   if (part) await Promise.all([part.blob, `${part.blob}.figures`].map((name) => blobsOf(services).remove(name)));
 }
+
+export async function isBlobOfPart(name: string, services: PricingServices): Promise<boolean> {
+  // A part that cannot be read may be the one.
+  for await (const { value } of tableOf(services).everywhere(partFormat))
+    if (!value || name.startsWith(value.blob)) return true;
+  return false;
+}

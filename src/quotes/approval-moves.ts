@@ -82,7 +82,10 @@ async function fixPricesAndApprovers(
   const stored = await quotes.readContent(record);
   const { quote } = stored.value;
   const authorship = withAuthor(record, caller);
-  const { evaluation, region } = await evaluateAtTodaysPrices(config, quote, Object.values(authorship).flat());
+  const { evaluation, region } = await evaluateAtTodaysPrices(config, quote, [
+    ...authorship.authors,
+    ...authorship.intermediaries,
+  ]);
   const { canSubmit, findings, approval } = evaluation;
   if (!canSubmit) {
     const errors = findings

@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { Problem } from '../platform/http/problem.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
-import { identifier, isoDate, type Quote, sameText } from '../rules/index.ts';
+import { identifier, isoDate, type Quote } from '../rules/index.ts';
 import { createDraft, type Saved } from './drafts.ts';
-import { quoteToChange } from './ownership.ts';
+import { owns, quoteToChange } from './ownership.ts';
 import type { QuoteRequest, QuoteServices } from './services.ts';
 
 export const copySchema = z.strictObject({
@@ -33,7 +33,7 @@ export async function copyQuote(
     const isRepeat =
       existing.copiedFrom === original.id &&
       existing.revision === 1 &&
-      sameText(existing.owner, request.caller.actor.by) &&
+      owns(request.caller.actor, existing) &&
       isDeepStrictEqual((await quotes.contentOf(existing)).quote, quote);
     if (isRepeat) return { record: existing, isNew: false };
     throw new Problem(409, 'QUOTE_EXISTS', `There is a quote ${copy.id} already. Give the copy another id.`);

@@ -87,8 +87,9 @@ export async function createDraft(
     id,
     ...UNTOUCHED,
     owner: caller.actor.by,
+    ownerId: caller.actor.byId ?? null,
     copiedFrom: original?.id ?? null,
-    ...withAuthor(original ?? { authors: [], intermediaries: [] }, caller),
+    ...withAuthor(original ?? { authors: [], intermediaries: [], authorIds: [] }, caller),
     ...(await store(services, id, quote)),
   };
   const deed = { ...caller.actor, at: services.clock.now().toISOString() };

@@ -19,7 +19,7 @@ import {
 } from '../rules/index.ts';
 import { FINDER, inboxOf, listOfAccount, NOT_UPGRADED, SECTION, sapStageOf } from './lists.ts';
 import { mandateOf } from './mandates.ts';
-import { confinedTo } from './ownership.ts';
+import { confinedTo, owns } from './ownership.ts';
 import { type QuoteRecord, type QuoteSummary, sapStatusSchema } from './records.ts';
 import type { QuoteServices } from './services.ts';
 import { summaryOf } from './summary.ts';
@@ -42,7 +42,8 @@ const SAP_STAGES = {
   sent: ['under_way', 'sent'],
 } as const;
 
-type QuotesQuery = z.output<typeof quotesQuery>;
+/** `ownerId` is known where callers ask for their own. */
+type QuotesQuery = z.output<typeof quotesQuery> & { ownerId?: string | undefined };
 type Keep = (quote: QuoteRecord) => boolean;
 
 export async function listQuotes(
@@ -51,14 +52,17 @@ export async function listQuotes(
   caller: Caller,
 ): Promise<Page<QuoteSummary>> {
   const seller = confinedTo(caller);
-  if (seller && query.owner && !sameText(seller, query.owner)) return { items: [], next: null };
+  const { by, byId } = caller.actor;
+  const owner = query.owner ?? seller?.by;
+  const isOwn = sameText(owner ?? null, by);
+  if (seller && !isOwn) return { items: [], next: null };
   const today = services.clock.today();
   const keep = (quote: QuoteRecord, { sap: { status } }: QuoteSummary): boolean =>
     !query.sap ||
     (status === query.sap &&
       (status !== 'not_sent' || (sapStageOf(quote) === status && quote.validToInternal >= today)));
   return takePage(
-    summarized(services, findQuotes(services, { ...query, owner: seller ?? query.owner }), keep),
+    summarized(services, findQuotes(services, { ...query, owner, ownerId: isOwn ? byId : undefined }), keep),
     query.limit,
   );
 }
@@ -88,7 +92,13 @@ export function findQuotes(services: QuoteServices, query: QuotesQuery): AsyncIt
   const byStatus = { prefix: status && keyOf(status) };
   if (!q) {
     if (account) return list(listOfAccount(account), byStatus)(cursor);
-    return chained([list(NOT_UPGRADED, byStatus), ...sectionsFor(query).map((range) => list(FINDER, range))], cursor);
+    const sections = sectionsFor(query).map((range) => list(FINDER, range));
+    const { owner = null, ownerId, needsReassignment, sap } = query;
+    if (ownerId && !needsReassignment && !sap) {
+      const underEarlierName: Keep = (quote) => !sameText(quote.owner, owner);
+      sections.push(list(FINDER, { prefix: SECTION.ofOwnerId(ownerId) + (byStatus.prefix ?? '') }, underEarlierName));
+    }
+    return chained([list(NOT_UPGRADED, byStatus), ...sections], cursor);
   }
 
   const hasId: Keep = ({ id }) => id.toLowerCase().startsWith(q.toLowerCase());
@@ -118,10 +128,10 @@ function sectionsFor({ status, owner, product, endingBefore, needsReassignment, 
 }
 
 function matches(quote: QuoteRecord, query: QuotesQuery): boolean {
-  const { status, owner, product, endingBefore } = query;
+  const { status, owner, ownerId, product, endingBefore } = query;
   return (
     (!status || quote.status === status) &&
-    (!owner || sameText(quote.owner, owner)) &&
+    (!owner || owns({ by: owner, byId: ownerId }, quote)) &&
     (!product || quote.products.some(({ id }) => id === product)) &&
     (!endingBefore || quote.validToInternal < endingBefore) &&
     (query.needsReassignment === undefined || query.needsReassignment === needsReassignment(quote))

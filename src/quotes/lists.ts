@@ -29,6 +29,8 @@ export const SECTION = {
   needingReassignment: keyOf('reassign'),
   /** By status. */
   ofOwner: (owner: string): string => keyOf('owner', owner.toLowerCase()),
+  /** By status. */
+  ofOwnerId: (id: string): string => keyOf('ownerId', id),
   ofProduct: (product: string): string => keyOf('product', product),
   inSap: (stage: SapStage): string => keyOf('sap', stage),
   /** By last valid day. */
@@ -46,7 +48,7 @@ export function inboxOf(approver: string): string {
 }
 
 export function placesOf(quote: QuoteRecord): Place[] {
-  const { id, submission, status, owner, products, validToInternal } = quote;
+  const { id, submission, status, owner, ownerId, products, validToInternal } = quote;
   const stage = sapStageOf(quote);
   const sections = [
     ...(stage ? [SECTION.inSap(stage)] : []),
@@ -54,6 +56,7 @@ export function placesOf(quote: QuoteRecord): Place[] {
     SECTION.ids + keyOf(id.toLowerCase()),
     SECTION.ending(status) + keyOf(validToInternal),
     ...(owner ? [SECTION.ofOwner(owner) + keyOf(status)] : []),
+    ...(ownerId ? [SECTION.ofOwnerId(ownerId) + keyOf(status)] : []),
     ...(needsReassignment(quote) ? [SECTION.needingReassignment] : []),
     ...products.map((product) => SECTION.ofProduct(product.id)),
   ];

@@ -9,7 +9,12 @@ export async function mandateOf(
   { actor, holder }: Caller,
 ): Promise<Required<Mandate>> {
   const rows = await (await config.reader()).rows(deputies);
-  return { through: holder === 'system' ? null : actor.via, covers: approversCoveredBy(actor.by, rows, clock.today()) };
+  const ids = [actor.byId ?? (holder === 'system' ? undefined : actor.viaId) ?? []].flat();
+  return {
+    ids,
+    through: holder === 'system' ? null : actor.via,
+    covers: approversCoveredBy(actor.by, rows, clock.today()),
+  };
 }
 
 export async function awaitedDeputies({ config, clock }: QuoteServices, quote: QuoteRecord): Promise<string[]> {

@@ -7,17 +7,9 @@ import { Problem } from '../platform/http/problem.ts';
 import type { Reply } from '../platform/http/route.ts';
 import { ifUnreadable } from '../platform/storage/formats.ts';
 import { ascending, firstParts, keyOf, PAST_EVERY_KEY, partsOf } from '../platform/storage/keys.ts';
-import {
-  decimalText,
-  documentNumber,
-  identifier,
-  isoDate,
-  lazyByName,
-  priceInForce,
-  sameText,
-} from '../rules/index.ts';
+import { decimalText, documentNumber, identifier, isoDate, lazyByName, priceInForce } from '../rules/index.ts';
 import { columnsNamed, downloadSheet, formatOption } from '../sheets/write.ts';
-import { confinedTo } from './ownership.ts';
+import { confinedTo, owns, type Person } from './ownership.ts';
 import type { StoredBook } from './price-books.ts';
 import type { QuoteServices } from './services.ts';
 
@@ -83,7 +75,7 @@ export async function listPrices(
 async function* pricesOn(
   { priceBooks, quotes, clock, config }: QuoteServices,
   { account, product, date = clock.today(), cursor = '', limit }: PricesQuery,
-  seller: string | undefined,
+  seller: Person | undefined,
 ): AsyncIterable<Positioned<Price>> {
   const reader = await config.reader();
   const named = async (price: Unnamed): Promise<Price> => ({
@@ -91,9 +83,7 @@ async function* pricesOn(
     accountName: (await reader.row(accounts, price.account))?.name ?? null,
     productName: (await reader.row(products, price.product))?.name ?? null,
   });
-  const isVisible = lazyByName(
-    async (quote) => !seller || sameText((await quotes.existing(quote)).value.owner, seller),
-  );
+  const isVisible = lazyByName(async (quote) => !seller || owns(seller, (await quotes.existing(quote)).value));
   const read = async (key: string): Promise<Positioned<Price>[]> => {
     try {
       const found: Positioned<Price>[] = [];

@@ -100,7 +100,7 @@ function moveOne(services: QuoteServices, id: string, order: Reassignment): Prom
       return {
         action: 'reassign',
         deed: { ...actor, at: clock.now().toISOString() },
-        changes: role === 'owner' ? { owner: to } : await withApprover(services, quote, order),
+        changes: role === 'owner' ? { owner: to, ownerId: null } : await withApprover(services, quote, order),
         reason: comment,
         edits: [{ line: null, product: null, field: role, before: from, after: to }],
       };

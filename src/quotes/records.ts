@@ -70,6 +70,11 @@ export const quoteSummarySchema = z
       })
       .nullable(),
     owner: z.string().nullable().describe('At first its creator.'),
+    ownerId: z
+      .string()
+      .nullable()
+      .default(null)
+      .describe("The owner's stable id, where it is known. It then counts instead of the name."),
     closedReason: closedReasonSchema.nullable().describe('Why it is `closed_expired`.'),
     copiedFrom: z.string().nullable(),
     needsReassignment: z.boolean().describe('It waits for an approver who has written or submitted it.'),
@@ -93,6 +98,8 @@ export const quoteRecordSchema = quoteSummarySchema.omit({ needsReassignment: tr
   announcedEnds: z.array(z.int()).default([]),
   authors: z.array(z.string()),
   intermediaries: z.array(z.string()),
+  /** The stable ids of the authors whose tokens had one. */
+  authorIds: z.array(z.string()).default([]),
   /** Of version 1, and still without what its history and content tell. */
   isIncomplete: z.boolean(),
   /** The name of the blob with its content. */
@@ -131,12 +138,14 @@ export function revise({ record, entries }: Revised, step: Step): Revised {
   const closedAt = record.closedAt ?? (changes?.status === 'closed_expired' ? deed.at : null);
   const next = { ...record, ...changes, closedAt, revision: record.revision + 1, lastAction: action };
   const from = action === 'create' || action === 'imported' ? null : record.status;
-  const { at, by, via, isOfImport = false } = deed;
+  const { at, by, via, byId, viaId, isOfImport = false } = deed;
   const entry = {
     revision: next.revision,
     at,
     by,
     via,
+    ...(byId && { byId }),
+    ...(viaId && { viaId }),
     action,
     from,
     to: next.status,

@@ -9,11 +9,13 @@ import {
   recipeSources,
   valueMappings,
 } from './tables.ts';
+import { recipesUpkeep } from './upkeep.ts';
 import { verificationJob } from './verification.ts';
 
 export const recipes: Capability<RecipeServices> = {
   title: 'Recipes',
   purpose: "How a source's master recipes are converted.",
   tables: [plantMappings, valueMappings, activeStatuses, materialTypes, recipeOverrides, recipeSources],
+  upkeep: recipesUpkeep,
   flows: [recipeFlow, verificationJob.flow],
 };

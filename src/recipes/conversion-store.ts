@@ -36,7 +36,7 @@ export interface Results {
 
 /** Finished conversions. They never change. */
 export class ConversionStore {
-  private readonly records: IndexedRecords<ConversionRecord>;
+  readonly records: IndexedRecords<ConversionRecord>;
   private readonly blobs: Blobs;
 
   constructor(storage: StorageAccount) {

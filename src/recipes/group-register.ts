@@ -36,3 +36,7 @@ export function registerGroups(
     return numbers;
   });
 }
+
+export async function isPresentRegister(storage: StorageAccount, blob: string): Promise<boolean> {
+  return (await storage.table('recipeGroups').get(headFormat, KEY, KEY))?.value.blob === blob;
+}

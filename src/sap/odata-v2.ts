@@ -18,6 +18,7 @@ export interface Gateway {
   language: string;
   timeoutSeconds: number;
   credentials: Credentials;
+  trust?: Peer['trust'];
 }
 
 export interface EntityAddress {
@@ -63,7 +64,7 @@ export class ODataV2 {
   private readonly models = new LRUCache<string, Promise<EntitySets>>({ max: 20, ttl: MODEL_KEPT_MS });
 
   constructor(private readonly gateway: Gateway) {
-    this.peer = { code: 'SAP', name: 'SAP', timeoutSeconds: gateway.timeoutSeconds };
+    this.peer = { code: 'SAP', name: 'SAP', timeoutSeconds: gateway.timeoutSeconds, trust: gateway.trust };
   }
 
   /** Undefined if SAP has no such entity. One request, unless SAP pages. `onPage` runs before each further one. */

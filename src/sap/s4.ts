@@ -1,5 +1,6 @@
-import { basicCredentials, oauthCredentials } from '../platform/peers/credentials.ts';
+import { basicCredentials, oauthCredentials, SAP_TOKENS } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
+import { trusting } from '../platform/peers/trust.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import { ODataV2 } from './odata-v2.ts';
 
@@ -10,9 +11,17 @@ export const S4: string = 's4';
 export function connectS4(settings: Settings): ODataV2 {
   const { S4_URL: url, S4_USER: user, S4_PASSWORD: password, S4_SERVICE_KEY: key } = settings;
   const timeoutSeconds = settings.PEER_TIMEOUT_SECONDS;
+  const trust = settings.S4_CA_CERTIFICATE && trusting(settings.S4_CA_CERTIFICATE);
   const credentials = key
-    ? oauthCredentials(key, timeoutSeconds)
+    ? oauthCredentials(key, timeoutSeconds, { ...SAP_TOKENS, trust })
     : user && password && basicCredentials(user, password);
   if (!url || !credentials) throw new Failure('SAP_NOT_CONFIGURED', 'Set S4_URL and its credentials, then replay.');
-  return new ODataV2({ url, client: settings.S4_CLIENT, language: settings.S4_LANGUAGE, timeoutSeconds, credentials });
+  return new ODataV2({
+    url,
+    client: settings.S4_CLIENT,
+    language: settings.S4_LANGUAGE,
+    timeoutSeconds,
+    credentials,
+    trust,
+  });
 }

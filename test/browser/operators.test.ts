@@ -61,7 +61,7 @@ test('the overview shows health, the days, the oldest waiting message and the la
     [4, 2],
     [3, 1],
   ]);
-  await fault({ peer: 's4', delayMs: 8000, times: 1 });
+  await fault({ peer: 's4', delayMs: 20000, times: 1 });
   const slow = await messages.post(sample('sent-return'));
 
   const ui = await open('overview');

@@ -85,16 +85,22 @@ test('traceparent goes from intake, through the queue and a retry, to every call
   expect((await sent()).at(-1)).toMatch(/^00-(?!(ab){16})[\da-f]{32}-[\da-f]{16}-01$/);
 });
 
-test.each(['dead-letters', 'backlog', 'missed-sweep', 'silent'])(
-  'the log has all that the alert %s reads',
-  async (alert) => {
-    const query = readFileSync(`infra/alerts/${alert}.kql`, 'utf8');
-    const [, event] = /entry\.event == "(\w+)"/.exec(query);
-    await app.runTimer(event === 'sweep' ? 'expireQuotes' : 'reportMetrics');
-    const read = [...query.matchAll(/entry\.(\w+)/g)].map(([, field]) => field);
-    await expect.poll(() => Object.keys(logged(event)[0] ?? {})).toEqual(expect.arrayContaining(read));
-  },
-);
+test.each([
+  'alerts/dead-letters',
+  'alerts/backlog',
+  'alerts/missed-sweep',
+  'alerts/missed-backup',
+  'alerts/silent',
+  'workbook/throughput',
+  'workbook/backlog-age',
+  'workbook/dead-letters',
+])('the log has all that the query %s reads', async (name) => {
+  const query = readFileSync(`infra/${name}.kql`, 'utf8');
+  const [, event] = /entry\.event == "(\w+)"/.exec(query);
+  await app.runTimer({ sweep: 'expireQuotes', backup: 'backUp' }[event] ?? 'reportMetrics');
+  const read = [...query.matchAll(/entry\.(\w+)/g)].map(([, field]) => field);
+  await expect.poll(() => Object.keys(logged(event)[0] ?? {})).toEqual(expect.arrayContaining(read));
+});
 
 test('the metrics count dead letters by flow', async () => {
   await messages.settled((await app.post('/api/orders', UNKNOWN_ROWS)).body.id);

@@ -130,3 +130,12 @@ test("an issuer that is down is a 503, not the caller's fault", async () => {
   await Promise.all([other.stop(), issuer.close()]);
   expect(answer).toMatchObject({ status: 503, body: { code: 'ISSUER_UNAVAILABLE' } });
 });
+
+test('a business unit with spaces and umlauts has a role that Entra ID can carry', async () => {
+  const statusFor = async (role) =>
+    (await app.as('analyst', [role]).get(`/api/pricing/runs?businessUnit=${encodeURIComponent('Öle und Fette')}`))
+      .status;
+  expect(await statusFor('pricing.read.%C3%96le%20und%20Fette')).toBe(200);
+  expect(await statusFor('pricing.read.Öle und Fette')).toBe(200);
+  expect(await statusFor('pricing.read.%2A')).toBe(403);
+});

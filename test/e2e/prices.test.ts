@@ -40,6 +40,7 @@ describe('the price in force', () => {
     });
     expect(await app.all(`/api/prices?account=${account}`)).toEqual([
       {
+        ...{ accountName: `Account ${account}`, productName: 'Product P1' },
         ...{ account, product: 'P1', region: 'EMEA', currency: 'EUR', finalConsignee: null, price: '11', unit: 'kg' },
         ...{ orderVolumes: [], quote: 'this-year', from: '2027-01-01', until: '2027-12-31' },
       },

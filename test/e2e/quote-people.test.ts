@@ -218,3 +218,36 @@ describe('owners', () => {
     expect(await quotes.act('passed-on', 'approve', 'gone@example.com')).toMatchObject(refused(403, 'NOT_AN_APPROVER'));
   });
 });
+
+describe('a person is known by their stable id', () => {
+  const seller = (name, id) => app.as(name, ['quotes.sell', 'quotes.approve'], 'person', id);
+
+  test('they keep their quotes under a new name, and whoever gets the old name has none', async () => {
+    const [before, after, namesake] = [
+      seller('a.old@example.com', 'id-1'),
+      seller('a.new@example.com', 'id-1'),
+      seller('a.old@example.com', 'id-2'),
+    ];
+    await before.put('/api/quotes/under-old-name', forPm1Alone);
+    await after.put('/api/quotes/under-new-name', forPm1Alone);
+    expect(ids(await after.all('/api/quotes?limit=1'))).toEqual(['under-new-name', 'under-old-name']);
+    expect(await after.post('/api/quotes/under-old-name/submit')).toMatchObject({ status: 200 });
+    expect(await namesake.all('/api/quotes')).toEqual([]);
+    expect(await namesake.get('/api/quotes/under-old-name')).toMatchObject(refused(403, 'NOT_THE_OWNER'));
+    expect(await app.all('/api/quotes/under-old-name/history')).toMatchObject([
+      { by: 'a.old@example.com', byId: 'id-1' },
+      { by: 'a.new@example.com', byId: 'id-1' },
+    ]);
+  });
+
+  test("they cannot approve their own quote under the approver's name", async () => {
+    await seller('soon-pm1@example.com', 'id-3').put('/api/quotes/renamed', forPm1Alone);
+    await app.post('/api/quotes/renamed/submit');
+    const approve = (client, headers) => client.post('/api/quotes/renamed/approve', undefined, headers);
+    expect(await approve(seller(PM1, 'id-3'))).toMatchObject(refused(403, 'SELF_APPROVAL'));
+    expect(await approve(app.as('other@example.com', undefined, 'person', 'id-3'), actingAs(PM1))).toMatchObject(
+      refused(403, 'SELF_APPROVAL'),
+    );
+    expect(await approve(seller(PM1, 'id-4'))).toMatchObject({ status: 200, body: { status: 'approved' } });
+  });
+});

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { FLOWS } from '../../src/capabilities.ts';
 import { MS_AN_INVOCATION } from '../../src/messages/flow.ts';
 import { queueOf } from '../../src/messages/ledger.ts';
 import { ROLES } from '../../src/platform/http/auth.ts';
 import { parseSettings, settingsSchema } from '../../src/platform/settings/settings.ts';
-import { bicep, predictedResources } from '../support/bicep.ts';
+import { bicep, startPredicting } from '../support/bicep.ts';
 
 const GUID = '00000000-0000-4000-8000-000000000002';
 const LEAST = { AZURE_ENV_NAME: 'test', AZURE_LOCATION: 'westeurope', QTS_API_CLIENT_ID: GUID };
@@ -16,9 +16,11 @@ const WITH_PEERS = {
   QTS_ALERT_EMAILS: 'ops@example.com',
 };
 const host = JSON.parse(readFileSync('host.json', 'utf8'));
+const { predict, stop } = startPredicting();
+afterAll(stop);
 const templates = {
-  'Service Bus': predictedResources(WITH_PEERS),
-  'Storage Queues': predictedResources({ ...LEAST, QTS_USE_SERVICE_BUS: 'false' }),
+  'Service Bus': (await predict(WITH_PEERS)).resources,
+  'Storage Queues': (await predict({ ...LEAST, QTS_USE_SERVICE_BUS: 'false' })).resources,
 };
 const ofType = (resources, type) => resources.filter((resource) => resource.type === `Microsoft.${type}`);
 const secondsOf = (span) => span.split(':').reduce((seconds, part) => seconds * 60 + Number(part), 0);
@@ -82,6 +84,101 @@ describe.each(Object.entries(templates))('with %s', (broker, resources) => {
   });
 });
 
+const NETWORK = `/subscriptions/${GUID}/resourceGroups/hub/providers/Microsoft.Network/virtualNetworks/hub`;
+const product = (...choices) =>
+  choices.reduce((all, options) => all.flatMap((each) => options.map((option) => ({ ...each, ...option }))), [{}]);
+const IN_A_NETWORK = product(
+  [
+    { QTS_ADDRESS_SPACE: '10.60.0.0/24' },
+    { QTS_SUBNET_ID: `${NETWORK}/subnets/app`, QTS_ENDPOINT_SUBNET_ID: `${NETWORK}/subnets/endpoints` },
+  ],
+  [{}, { QTS_PRIVATE_ENDPOINTS: 'true' }, { QTS_PRIVATE_ENDPOINTS: 'true', QTS_PRIVATE_DNS_ZONES: 'false' }],
+  [{}, { QTS_FIXED_ADDRESS: 'true' }],
+);
+const COMBINATIONS = product(
+  [{}, ...IN_A_NETWORK],
+  [{}, { QTS_SERVICE_BUS_TIER: 'Premium' }, { QTS_USE_SERVICE_BUS: 'false' }],
+  [{}, { QTS_SEPARATE_BACKUPS: 'true' }],
+);
+
+test.each(COMBINATIONS)(
+  'the options %j compile with no warning, and the app reaches all that it needs',
+  async (options) => {
+    const { diagnostics, resources } = await predict({ ...LEAST, ...options });
+    expect(diagnostics).toEqual([]);
+    const settings = parseSettings(settingsOf(resources));
+    const accounts = ofType(resources, 'Storage/storageAccounts');
+    expect(accounts.map(({ name }) => name)).toEqual([
+      settings.AzureWebJobsStorage__accountName,
+      ...(options.QTS_SEPARATE_BACKUPS ? [settings.BACKUP_STORAGE_ACCOUNT] : []),
+    ]);
+    expect(ofType(resources, 'Storage/storageAccounts/blobServices')).toMatchObject(
+      accounts.map(() => ({ properties: { isVersioningEnabled: true, deleteRetentionPolicy: { enabled: true } } })),
+    );
+
+    // The app makes its own Storage Queues, and needs the right to.
+    const hasBus = !options.QTS_USE_SERVICE_BUS;
+    expect(ofType(resources, 'ServiceBus/namespaces/queues').map(({ name }) => name.split('/')[1])).toEqual(
+      hasBus ? [...FLOWS.map(({ name }) => name), 'peers'].map(queueOf) : [],
+    );
+    const roles = ofType(resources, 'Authorization/roleAssignments').map(({ properties }) => properties.description);
+    expect(roles.includes('Storage Queue Data Contributor')).toBe(!hasBus);
+
+    const endpoints = ofType(resources, 'Network/privateEndpoints').map(
+      ({ properties }) => properties.privateLinkServiceConnections[0].properties,
+    );
+    const closed = resources.filter(({ properties }) => properties?.publicNetworkAccess === 'Disabled');
+    expect(new Set(endpoints.map((each) => each.privateLinkServiceId))).toEqual(new Set(closed.map(({ id }) => id)));
+    const parts = [
+      'blob',
+      'table',
+      ...(hasBus ? [] : ['queue']),
+      'vault',
+      ...(options.QTS_SERVICE_BUS_TIER ? ['namespace'] : []),
+    ];
+    expect(endpoints.flatMap(({ groupIds }) => groupIds)).toEqual(
+      options.QTS_PRIVATE_ENDPOINTS ? [...parts, ...(options.QTS_SEPARATE_BACKUPS ? ['blob'] : [])] : [],
+    );
+    expect(ofType(resources, 'Network/privateDnsZones')).toHaveLength(
+      options.QTS_PRIVATE_ENDPOINTS && !options.QTS_PRIVATE_DNS_ZONES ? parts.length : 0,
+    );
+
+    const [made] = ofType(resources, 'Network/virtualNetworks');
+    const [gateway] = ofType(resources, 'Network/natGateways');
+    expect([Boolean(made), Boolean(gateway)]).toEqual([
+      Boolean(options.QTS_ADDRESS_SPACE),
+      Boolean(options.QTS_FIXED_ADDRESS),
+    ]);
+    expect(ofType(resources, 'Web/sites')[0].properties.virtualNetworkSubnetId).toBe(
+      made ? `${made.id}/subnets/app` : options.QTS_SUBNET_ID,
+    );
+    expect(made?.properties.subnets[0].properties.natGateway?.id).toBe(made && gateway?.id);
+  },
+);
+
+test.each([
+  [{ QTS_PRIVATE_ENDPOINTS: 'true' }, 'need a network'],
+  [{ QTS_FIXED_ADDRESS: 'true' }, 'need a network'],
+  [{ QTS_PRIVATE_ENDPOINTS: 'true', QTS_SUBNET_ID: `${NETWORK}/subnets/app` }, 'QTS_ENDPOINT_SUBNET_ID'],
+])('the options %j are refused with their remedy', async (options, remedy) => {
+  await expect(predict({ ...LEAST, ...options })).rejects.toThrow(remedy);
+});
+
+test('memory, always-ready instances and concurrency reach the app', async () => {
+  const { resources } = await predict({
+    ...LEAST,
+    QTS_INSTANCE_MEMORY_MB: '4096',
+    QTS_ALWAYS_READY: '2',
+    QTS_HTTP_CONCURRENCY: '4',
+  });
+  expect(ofType(resources, 'Web/sites')[0].properties.functionAppConfig.scaleAndConcurrency).toMatchObject({
+    instanceMemoryMB: 4096,
+    alwaysReady: [{ name: 'http', instanceCount: 2 }],
+    triggers: { http: { perInstanceConcurrency: 4 } },
+  });
+  expect(ofType(resources, 'KeyVault/vaults')[0].apiVersion >= '2026-02-01').toBe(true);
+});
+
 describe('the template and the app agree', () => {
   const resources = templates['Service Bus'];
   const queues = ofType(resources, 'ServiceBus/namespaces/queues');
@@ -126,6 +223,15 @@ describe('the template and the app agree', () => {
         .sort(),
     );
     expect(host.logging.applicationInsights.samplingSettings.excludedTypes.split(';')).toContain('Trace');
+  });
+
+  test("on the workbook's queries", () => {
+    const { items } = JSON.parse(ofType(resources, 'Insights/workbooks')[0].properties.serializedData);
+    expect(items.map(({ content }) => content.query).sort()).toEqual(
+      readdirSync('infra/workbook')
+        .map((file) => readFileSync(`infra/workbook/${file}`, 'utf8'))
+        .sort(),
+    );
   });
 
   test('on what azd deploys, and where', () => {

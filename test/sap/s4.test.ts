@@ -1,5 +1,10 @@
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { afterAll, beforeEach, describe, expect, test } from 'vitest';
+import { connect as connectTo } from 'node:net';
+import { pipeline } from 'node:stream';
+import { createServer } from 'node:tls';
+import { generate } from 'selfsigned';
+import { afterAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { addressOf } from '../../src/deliveries/sap-deliveries.ts';
 import { SANDBOX_CLIENT } from '../../src/local/sandbox/logon.ts';
 import { parseSettings } from '../../src/platform/settings/settings.ts';
@@ -107,4 +112,27 @@ describe('the sandbox refuses what SAP would', () => {
       /to_Address3/,
     );
   });
+});
+
+test.each(['\n', '\r\n'])('a password that was stored from a file is sent without its %j', async (ending) => {
+  expect(await read(connect({ S4_PASSWORD: peers.env.S4_PASSWORD + ending }))).toMatchObject({ ShippingPoint: '0010' });
+});
+
+test('SAP behind a private certificate authority is reached once that is set, and not before', async () => {
+  const { cert, private: privateKey } = await generate([{ name: 'commonName', value: 'sap.test' }], {
+    algorithm: 'sha256',
+    extensions: [{ name: 'subjectAltName', altNames: [{ type: 7, ip: '127.0.0.1' }] }],
+  });
+  const { port, pathname } = new URL(peers.env.S4_URL);
+  const front = createServer({ cert, key: privateKey }, (socket) => {
+    pipeline(socket, connectTo(Number(port), '127.0.0.1'), socket, () => undefined);
+  });
+  await once(front.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void front.close());
+  const S4_URL = `https://127.0.0.1:${front.address().port}${pathname}`;
+
+  await expect(read(connect({ S4_URL }))).rejects.toThrow('Its certificate is not trusted');
+  for (const S4_CA_CERTIFICATE of [cert, cert.replace(/\r?\n/g, ' ')])
+    expect(await read(connect({ S4_URL, S4_CA_CERTIFICATE }))).toMatchObject({ ShippingPoint: '0010' });
+  expect(() => connect({ S4_CA_CERTIFICATE: 'ca.pem' })).toThrow('S4_CA_CERTIFICATE: Expected certificates in PEM');
 });

@@ -79,11 +79,12 @@ export async function startApp({ storage, samples = false, env, ...options } = {
   if (!url) throw new Error(`The app did not start:\n${run.output()}`);
 
   const tokens = new Map();
-  function token(user, roles, holder) {
+  function token(user, roles, holder, id) {
     const query = new URLSearchParams({
       user,
       ...(roles && { roles: roles.join(',') }),
       ...(holder && { holder }),
+      ...(id && { id }),
     }).toString();
     if (!tokens.has(query))
       tokens.set(
@@ -106,9 +107,9 @@ export async function startApp({ storage, samples = false, env, ...options } = {
     return { status: response.status, headers: response.headers, bytes, text, body: isJson && JSON.parse(text) };
   }
 
-  function as(user, roles, holder) {
+  function as(user, roles, holder, id) {
     const verb = (method) => async (path, body, headers) =>
-      send(method, path, body, { authorization: `Bearer ${await token(user, roles, holder)}`, ...headers });
+      send(method, path, body, { authorization: `Bearer ${await token(user, roles, holder, id)}`, ...headers });
     const get = (path, headers) => verb('GET')(path, undefined, headers);
     return {
       get,

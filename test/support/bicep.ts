@@ -1,6 +1,8 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { createMessageConnection, StreamMessageReader, StreamMessageWriter } from 'vscode-jsonrpc/node.js';
 import { temporaryFolder } from './app.ts';
 
 const [NAME, VERSION] = ['azure.bicep.commandline.linux-x64', '0.49.2'];
@@ -28,15 +30,33 @@ export function bicep(args, env) {
   return { status, stdout, stderr };
 }
 
-/** The resources that Azure would be asked for, as the compiler predicts them for an azd environment. */
-export function predictedResources(env) {
+/** The resources that Azure would be asked for, as the compiler predicts them. One process serves all, since its start takes seconds. */
+export function startPredicting() {
   const folder = temporaryFolder();
   cpSync('infra', folder, { recursive: true });
+  const child = spawn(compiler(), ['jsonrpc', '--stdio'], { env: { HOME: process.env.HOME, PATH: process.env.PATH } });
+  const connection = createMessageConnection(
+    new StreamMessageReader(child.stdout),
+    new StreamMessageWriter(child.stdin),
+  );
+  connection.listen();
   const id = '00000000-0000-4000-8000-000000000001';
-  const scope = ['--subscription-id', id, '--tenant-id', id, '--location', env.AZURE_LOCATION];
-  const { status, stderr } = bicep(['snapshot', join(folder, 'main.bicepparam'), ...scope], env);
-  if (status !== 0) throw new Error(stderr);
-  const { predictedResources: resources } = JSON.parse(readFileSync(join(folder, 'main.snapshot.json'), 'utf8'));
-  rmSync(folder, { recursive: true });
-  return resources;
+  const parameters = readFileSync('infra/main.bicepparam', 'utf8');
+  return {
+    /** For an azd environment. The process cannot be given another, so its values become the defaults. */
+    async predict(env) {
+      const path = join(folder, `${randomUUID()}.bicepparam`);
+      const withValue = (call, name) => (name in env ? `readEnvironmentVariable('${name}', '${env[name]}')` : call);
+      writeFileSync(path, parameters.replace(/readEnvironmentVariable\('(\w+)'(, '[^']*')?\)/g, withValue));
+      const { diagnostics } = await connection.sendRequest('bicep/compileParams', { path, parameterOverrides: {} });
+      const metadata = { tenantId: id, subscriptionId: id, location: env.AZURE_LOCATION };
+      const { snapshot } = await connection.sendRequest('bicep/getSnapshot', { path, metadata });
+      return { diagnostics, resources: JSON.parse(snapshot).predictedResources };
+    },
+    stop() {
+      connection.dispose();
+      child.kill();
+      rmSync(folder, { recursive: true });
+    },
+  };
 }

@@ -3,7 +3,7 @@ import { having, type Item } from '../../client/index.ts';
 import { go, hrefOf } from '../address.ts';
 import { api, entered } from '../api.ts';
 import { addDays, counted, inWords, yearFrom } from '../format.ts';
-import { isMe, may, maySell } from '../session.ts';
+import { isMe, may, maySell, session } from '../session.ts';
 import { Ask, Field, Preview, type Values } from '../ui/forms.tsx';
 import { Notice } from '../ui/layout.tsx';
 import { Table } from '../ui/table.tsx';
@@ -21,8 +21,8 @@ const CONSEQUENCES: Record<Move, string> = {
   activate: 'Its lines take over from older ones. This cannot be undone.',
 };
 
-export function mayChangeQuote({ owner }: Pick<QuoteView, 'owner'>): boolean {
-  return may('quotes.write') || (maySell() && isMe(owner));
+export function mayChangeQuote({ owner, ownerId }: Pick<QuoteView, 'owner' | 'ownerId'>): boolean {
+  return may('quotes.write') || (maySell() && (ownerId ? ownerId === session.id : isMe(owner)));
 }
 
 /** What the quote's state and this person's roles allow. */

@@ -38,6 +38,7 @@ interface HttpData {
 }
 
 export interface ProgrammingModel {
+  getCapabilities(own: Record<string, string>): Promise<Record<string, string>>;
   getInvocationModel(context: {
     invocationId: string;
     metadata: FunctionMetadata;

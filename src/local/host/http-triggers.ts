@@ -2,6 +2,7 @@ import { unescape as decodeLeniently } from 'node:querystring';
 import { Problem } from '../../platform/http/problem.ts';
 import { compareText } from '../../rules/index.ts';
 import type { Handler, LocalRequest, LocalResponse } from '../server.ts';
+import { forward } from './http-streaming.ts';
 import { routeOf } from './indexing.ts';
 import type { HostedFunction } from './worker.ts';
 
@@ -27,7 +28,8 @@ export function httpTriggers(functions: readonly HostedFunction[], routePrefix: 
     for (const { hosted, pattern } of routes) {
       const { methods } = hosted.trigger;
       const match = !methods?.length || methods.includes(request.method) ? pattern.exec(path) : null;
-      if (match) return invoke(hosted, request, { ...match.groups });
+      if (match)
+        return hosted.httpUri ? forward(hosted, hosted.httpUri, request) : invoke(hosted, request, { ...match.groups });
     }
     return undefined;
   };

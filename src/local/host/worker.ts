@@ -6,7 +6,13 @@ import type { Binding, Callback, CoreApi, FunctionMetadata, HostLog, Programming
 export interface HostedFunction {
   name: string;
   trigger: Binding;
-  invoke(input: TypedData, triggerMetadata?: Record<string, TypedData>): Promise<TypedData | undefined>;
+  /** With HTTP streaming, where the worker takes requests. */
+  httpUri: string | undefined;
+  invoke(
+    input: TypedData,
+    triggerMetadata?: Record<string, TypedData>,
+    invocationId?: string,
+  ): Promise<TypedData | undefined>;
 }
 
 /** Loads the deployed bundle as Azure's Node worker does, and answers the functions that it registers. */
@@ -33,7 +39,8 @@ export async function loadBundle(
   for (const hook of startHooks) await hook({ hookData, appHookData: hookData, functionAppDirectory: dirname(bundle) });
   const library = model;
   if (!library) throw new Error(`${bundle} registers no functions`);
-  return registered.map(({ metadata, callback }) => hosted(library, metadata, callback, log));
+  const { HttpUri: httpUri } = await library.getCapabilities({});
+  return registered.map(({ metadata, callback }) => ({ ...hosted(library, metadata, callback, log), httpUri }));
 }
 
 function requireWithCore(bundle: string, core: CoreApi): void {
@@ -53,16 +60,16 @@ function hosted(
   metadata: FunctionMetadata,
   callback: Callback,
   log: HostLog,
-): HostedFunction {
+): Omit<HostedFunction, 'httpUri'> {
   const found = Object.entries(metadata.bindings).find(([, { type }]) => type.endsWith('Trigger'));
   if (!found) throw new Error(`The function ${metadata.name} has no trigger`);
   const [name, trigger] = found;
   return {
     name: metadata.name,
     trigger,
-    async invoke(data, triggerMetadata = {}) {
+    async invoke(data, triggerMetadata = {}, invocationId = randomUUID()) {
       const request = { inputData: [{ name, data }], triggerMetadata };
-      const invocation = library.getInvocationModel({ invocationId: randomUUID(), metadata, request, log });
+      const invocation = library.getInvocationModel({ invocationId, metadata, request, log });
       const { context, inputs } = await invocation.getArguments();
       const result = await invocation.invokeFunction(context, inputs, callback);
       return (await invocation.getResponse(context, result)).returnValue ?? undefined;

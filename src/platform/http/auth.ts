@@ -1,3 +1,4 @@
+import { unescape as unescapeLeniently } from 'node:querystring';
 import { createRemoteJWKSet, errors, jwtVerify } from 'jose';
 import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
@@ -43,6 +44,16 @@ export function grants(held: string, needed: Role): boolean {
   return held.startsWith(scoped) && needed.endsWith('>');
 }
 
+/** A role's value in Entra ID is ASCII without spaces. So `pricing.read.Powder Coatings` is `pricing.read.Powder%20Coatings` there. */
+export function entraRole(role: string): string {
+  return role.replace(/[^!-~]|["%\\]/gu, encodeURIComponent);
+}
+
+function plainRole(value: string): string {
+  const role = unescapeLeniently(value);
+  return entraRole(role) === value ? role : value;
+}
+
 export function requireRole({ hasRole }: Pick<Caller, 'hasRole'>, ...anyOf: readonly Role[]): void {
   if (!hasRole(...anyOf))
     throw new Problem(403, 'ROLE_REQUIRED', `This needs the role ${anyOf.join(' or ')}. Ask an administrator for it.`);
@@ -51,6 +62,8 @@ export function requireRole({ hasRole }: Pick<Caller, 'hasRole'>, ...anyOf: read
 export const actorSchema = z.object({
   by: z.string().describe('The person or system that acted.'),
   via: z.string().nullable().describe('The system that called on their behalf, if any.'),
+  byId: z.string().optional().describe('The stable id of `by`, where their own token gave one. A name can change.'),
+  viaId: z.string().optional().describe('Likewise, of `via`.'),
 });
 
 export type Actor = z.output<typeof actorSchema>;
@@ -77,9 +90,13 @@ const claimsSchema = z.object({
   azp: name,
   appid: name,
   sub: z.string().min(1),
+  oid: name,
   scp: name,
   tid: name,
-  roles: z.array(z.string()).default([]),
+  roles: z
+    .array(z.string())
+    .default([])
+    .transform((roles) => [...new Set([...roles, ...roles.map(plainRole)])]),
 });
 type Claims = z.output<typeof claimsSchema>;
 
@@ -134,7 +151,8 @@ function actorOf(claims: Claims, actingUser: string | null): Actor {
   // A token with scopes is a person's: its client id would give every user of that client the same name.
   const system = claims.scp ? undefined : (claims.azp ?? claims.appid);
   const holder = claims.preferred_username ?? claims.upn ?? system ?? claims.sub;
-  if (actingUser === null) return { by: holder, via: null };
+  const id = claims.oid ?? (claims.sub === holder ? undefined : claims.sub);
+  if (actingUser === null) return { by: holder, via: null, ...(id && { byId: id }) };
   if (!claims.roles.includes('act-as')) {
     throw new Problem(403, 'ROLE_REQUIRED', 'X-Acting-User needs the role act-as. Ask for it, or drop the header.');
   }
@@ -145,7 +163,7 @@ function actorOf(claims: Claims, actingUser: string | null): Actor {
       "X-Acting-User must hold the person's sign-in name: 1 to 255 characters.",
     );
   }
-  return { by: actingUser, via: holder };
+  return { by: actingUser, via: holder, ...(id && { viaId: id }) };
 }
 
 function refusalOf(error: unknown): Problem {

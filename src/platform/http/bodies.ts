@@ -97,7 +97,7 @@ export function rawBody(mediaTypes: readonly string[], megabytes: number): Body<
 export const NO_BODY: Body<undefined> = {
   content: {},
   async read(request) {
-    if (isBlank(new Uint8Array(await request.arrayBuffer()))) return undefined;
+    if (isBlank(await readBytes(request, LARGEST_FILE_MB))) return undefined;
     throw new Problem(400, 'INVALID_REQUEST', 'This route takes no body. Put its options in the query.');
   },
 };
@@ -123,14 +123,30 @@ async function readBytes(request: HttpRequest, megabytes: number): Promise<Uint8
       `The body has ${bytes} bytes; the limit is ${megabytes} MB. Send less at once.`,
     );
   };
+  assertBodyArrived(request);
   fits(Number(request.headers.get('content-length')) || 0);
-  const bytes = new Uint8Array(await request.arrayBuffer());
-  fits(bytes.length);
-  // The Functions host drops a body that comes without a length.
-  if (bytes.length === 0 && request.headers.has('transfer-encoding') && request.headers.has('content-type')) {
-    throw new Problem(411, 'LENGTH_REQUIRED', 'No body arrived. Send it with Content-Length, not in chunks.');
+  const chunks: Uint8Array[] = [];
+  let length = 0;
+  // To its end even when it is too large, or the caller would lose the connection before the answer.
+  for await (const chunk of request.body ?? []) {
+    length += chunk.length;
+    if (length <= megabytes * MEGABYTE) chunks.push(chunk);
+  }
+  fits(length);
+  // Not a Buffer, whose memory may be shared with others and so cannot be handed to a thread.
+  const bytes = new Uint8Array(length);
+  let filled = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, filled);
+    filled += chunk.length;
   }
   return bytes;
+}
+
+/** Without HTTP streaming the Functions host drops a body that comes without a length. It must not read as empty. */
+function assertBodyArrived({ headers, body, method }: HttpRequest): void {
+  if (body === null && headers.has('transfer-encoding') && ['POST', 'PUT', 'PATCH', 'DELETE'].includes(method))
+    throw new Problem(411, 'LENGTH_REQUIRED', 'No body arrived. Send it with Content-Length, not in chunks.');
 }
 
 function mediaTypeOf(request: HttpRequest): string {

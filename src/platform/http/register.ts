@@ -1,12 +1,19 @@
 import { app, type HttpHandler, type HttpRequest, type HttpResponseInit } from '@azure/functions';
+import type { Settings } from '../settings/settings.ts';
 import { logFor } from '../telemetry/log.ts';
 import type { Invocation } from './apart.ts';
+import { segmentsOf } from './path.ts';
 import { Problem } from './problem.ts';
 import { correlationIdFrom, problemResponse, standardHeaders } from './responses.ts';
 import type { Route, RouteContract } from './route.ts';
 
 /** Makes one Azure function of each route. They are anonymous to the host, because each checks its own token. */
-export function registerRoutes<Services>(routes: readonly Route<Services>[], services: Services): void {
+export function registerRoutes<Services extends { settings: Settings }>(
+  routes: readonly Route<Services>[],
+  services: Services,
+): void {
+  // The host then passes each request on as it comes, so that a chunked body arrives.
+  if (services.settings.HTTP_STREAMING) app.setup({ enableHttpStream: true });
   for (const route of routes) {
     app.http(route.name, {
       route: route.path,
@@ -43,8 +50,8 @@ function handlerFor(answer: (request: HttpRequest, invocation: Invocation) => Pr
   };
 }
 
-function unknownRoute({ method, params }: HttpRequest, routes: readonly RouteContract[]): Problem {
-  const path = params.path ?? '';
+function unknownRoute({ method, url }: HttpRequest, routes: readonly RouteContract[]): Problem {
+  const path = segmentsOf(url).join('/');
   const allowed = routes
     .filter((route) => new RegExp(`^${route.path.replace(/\{\w+\}/g, '[^/]+')}/?$`, 'i').test(path))
     .map((route) => route.method);

@@ -4,6 +4,7 @@ import type { Threads } from '../scheduling/threads.ts';
 import { answerApart, type Invocation, type PlainRequest } from './apart.ts';
 import type { Actor, Authorize, Caller, Role } from './auth.ts';
 import { type Body, NO_BODY, parseInput } from './bodies.ts';
+import { pathParameters } from './path.ts';
 
 export type Method = 'GET' | 'PUT' | 'POST' | 'DELETE' | 'OPTIONS';
 
@@ -118,7 +119,7 @@ export function defineRoute<
   return {
     ...definition,
     async answer(request, invocation, services) {
-      const given = { params: pathParameters(request), query: Object.fromEntries(request.query) };
+      const given = { params: pathParameters(definition.path, request.url), query: Object.fromEntries(request.query) };
       const admitted = await admit(request.headers, given, services);
       const content = await (body ?? NO_BODY).read(request, Object(admitted.params));
       if (!(await definition.isHeavy?.(content as Content, admitted as { params: Params; query: Query }, services)))
@@ -136,9 +137,4 @@ export function defineRoute<
       );
     },
   };
-}
-
-/** The host decodes all of a path but its escaped slashes. */
-function pathParameters({ params }: HttpRequest): Record<string, string> {
-  return Object.fromEntries(Object.entries(params).map(([name, value]) => [name, value.replace(/%2f/gi, '/')]));
 }

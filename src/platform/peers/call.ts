@@ -1,5 +1,6 @@
 import { traceHeaders } from '../telemetry/tracing.ts';
 import { Failure } from './failure.ts';
+import type { Trust } from './trust.ts';
 
 const LARGEST_ANSWER = 64 * 1024 * 1024;
 const LONGEST_QUOTATION = 1000;
@@ -10,6 +11,7 @@ export interface Peer {
   code: string;
   name: string;
   timeoutSeconds: number;
+  trust?: Trust | undefined;
 }
 
 export type PeerRequest = Omit<RequestInit, 'headers'> & { headers: Record<string, string> };
@@ -28,6 +30,7 @@ export async function callPeer(peer: Peer, url: URL | string, request: PeerReque
     const response = await fetch(url, {
       ...request,
       headers: { ...request.headers, ...traceHeaders() },
+      ...(peer.trust && { dispatcher: await peer.trust() }),
       redirect: 'manual',
       signal,
     });
@@ -54,9 +57,13 @@ export async function callPeer(peer: Peer, url: URL | string, request: PeerReque
     const [code, what] = signal.aborted
       ? ['TIMEOUT', `did not answer within ${peer.timeoutSeconds} seconds`]
       : ['UNREACHABLE', `could not be reached (${cause})`];
-    throw new Failure(`${peer.code}_${code}`, `${peer.name} ${what}. Check that it is up.`, {
+    const isUntrusted = /CERT|UNABLE_TO_VERIFY/.test(cause);
+    const remedy = isUntrusted
+      ? 'Its certificate is not trusted: check its name, its end and its authority'
+      : 'Check that it is up';
+    throw new Failure(`${peer.code}_${code}`, `${peer.name} ${what}. ${remedy}.`, {
       isPassing: true,
-      wasTurnedAway: ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN'].includes(cause),
+      wasTurnedAway: isUntrusted || ['ECONNREFUSED', 'ENOTFOUND', 'EAI_AGAIN'].includes(cause),
     });
   }
 }

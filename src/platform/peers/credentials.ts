@@ -26,11 +26,15 @@ const tokenSchema = z.object({
 /** SAP advises against keeping a token for longer, whatever its lifetime. */
 const LONGEST_USE_SECONDS = 7200;
 
-type TokenService = Pick<Peer, 'code' | 'name'> & { scope?: string };
-const SAPS: TokenService = { code: 'SAP_TOKEN', name: "SAP's token service" };
+type TokenService = Pick<Peer, 'code' | 'name' | 'trust'> & { scope?: string };
+export const SAP_TOKENS: TokenService = { code: 'SAP_TOKEN', name: "SAP's token service" };
 
 /** OAuth client credentials. All callers share one token, and one request for it. */
-export function oauthCredentials(key: ServiceKey, timeoutSeconds: number, service: TokenService = SAPS): Credentials {
+export function oauthCredentials(
+  key: ServiceKey,
+  timeoutSeconds: number,
+  service: TokenService = SAP_TOKENS,
+): Credentials {
   const peer: Peer = { ...service, timeoutSeconds };
   const secrets = [key.clientsecret, new URLSearchParams({ _: key.clientsecret }).toString().slice(2)];
   let token: { authorization: string; renewAt: number } | undefined;

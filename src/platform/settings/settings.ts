@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { STANDARD_CODES } from '../../rules/index.ts';
 import { faultsOf } from '../http/problem.ts';
 import { isHttpsOrLoopback } from '../peers/urls.ts';
+import { certificatesSchema } from './certificates.ts';
 import { serviceKeySchema } from './service-key.ts';
 import { smtpUrlSchema } from './smtp-url.ts';
 
@@ -16,6 +17,9 @@ const storageConnection = z
     /^UseDevelopmentStorage=true|(^|;)(AccountKey|SharedAccessSignature)=[^;]/,
     'Expected a storage connection string, or UseDevelopmentStorage=true',
   );
+
+const accountName = z.string().regex(/^[a-z0-9]{3,24}$/, 'Expected the name of a storage account');
+const days = z.coerce.number().positive().max(36_500);
 
 const sapCode = (longest: number): z.ZodString =>
   z
@@ -43,10 +47,7 @@ function isSchedule(schedule: string): boolean {
 export const settingsSchema = z
   .object({
     AzureWebJobsStorage: storageConnection.optional(),
-    AzureWebJobsStorage__accountName: z
-      .string()
-      .regex(/^[a-z0-9]{3,24}$/, 'Expected the name of a storage account')
-      .optional(),
+    AzureWebJobsStorage__accountName: accountName.optional(),
     AzureWebJobsStorage__clientId: z.guid('Expected the client id of a managed identity').optional(),
     AzureWebJobsStorage__credential: z.literal('managedidentity').optional(),
     ServiceBus__credential: z.literal('managedidentity').optional(),
@@ -74,7 +75,18 @@ export const settingsSchema = z
     RETRY_MAX_ATTEMPTS: z.coerce.number().int().min(1).default(14),
     OUTAGE_HOURS: z.coerce.number().positive().max(8760).default(96),
     CATCH_UP_PER_SECOND: z.coerce.number().min(0.1).max(1000).default(20),
-    RETENTION_DAYS: z.coerce.number().positive().max(36_500).default(90),
+    RETENTION_DAYS: days.default(90),
+    PRICING_RUN_DAYS: days.optional(),
+    CONVERSION_DAYS: days.optional(),
+    TRANSMISSION_DAYS: days.optional(),
+    BACKUP_DAYS: days.default(35),
+    BACKUP_SCHEDULE: z
+      .string()
+      .refine(isSchedule, 'Expected a schedule in UTC such as 0 0 2 * * *')
+      .default('0 0 2 * * *'),
+    BACKUP_SECONDS: z.coerce.number().positive().max(240).default(120),
+    BACKUP_STORAGE: storageConnection.optional(),
+    BACKUP_STORAGE_ACCOUNT: accountName.optional(),
     PEER_TIMEOUT_SECONDS: z.coerce.number().positive().max(60).default(30),
     ORDER_SETTLE_SECONDS: z.coerce.number().positive().max(86_400).optional(),
     ORDER_CARRIER_FUNCTION: sapCode(2).default(STANDARD_CODES.carrierFunction),
@@ -94,6 +106,7 @@ export const settingsSchema = z
     S4_USER: z.string().optional(),
     S4_PASSWORD: z.string().optional(),
     S4_SERVICE_KEY: serviceKeySchema.optional(),
+    S4_CA_CERTIFICATE: certificatesSchema.optional(),
     S4_ADDRESS_NAVIGATION: z.enum(['to_Address2', 'to_Address']).default('to_Address2'),
     S4_DELIVERY_TIMES: z.enum(['utc', 'local']).optional(),
     RECONCILIATION_SCHEDULE: z
@@ -123,6 +136,7 @@ export const settingsSchema = z
         'Expected an address, as in Quotes <quotes@example.com>',
       )
       .optional(),
+    HTTP_STREAMING: z.stringbool('Expected true or false').default(false),
     AZURE_FUNCTIONS_ENVIRONMENT: z.string().optional(),
   })
   .refine((settings) => settings.AzureWebJobsStorage ?? settings.AzureWebJobsStorage__accountName, {
@@ -162,7 +176,10 @@ export type Settings = z.output<typeof settingsSchema> & {
 
 /** Names every bad setting, and never its value, which may be a secret. */
 export function parseSettings(environment: Record<string, string | undefined>): Settings {
-  const set = Object.entries(environment).filter((entry): entry is [string, string] => Boolean(entry[1]?.trim()));
+  // A secret that was stored from a file keeps that file's final line break, and perhaps its byte order mark.
+  const set = Object.entries(environment).flatMap(([name, value]): [string, string][] =>
+    value?.trim() ? [[name, value.replace(/^\uFEFF|[\r\n]+$/g, '')]] : [],
+  );
   // Azure repeats each setting under APPSETTING_.
   const unresolved = set
     .filter(([name, value]) => value.startsWith('@Microsoft.KeyVault(') && !name.startsWith('APPSETTING_'))

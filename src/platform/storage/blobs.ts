@@ -1,7 +1,15 @@
 import type { ContainerClient } from '@azure/storage-blob';
 import { fromBytes, toBytes } from './encoding.ts';
-import { creatingIfMissing, inTime, statusOf, storageFault } from './faults.ts';
+import { absentOrFault, creatingIfMissing, inTime, statusOf, storageFault } from './faults.ts';
 import { type Read, type RecordFormat, Unreadable } from './formats.ts';
+
+const PAGE = 200;
+
+export interface ListedBlob {
+  name: string;
+  bytes: number;
+  writtenAt: Date;
+}
 
 /** One blob container, made on its first write. A name is written once, before the row that refers to it. */
 export class Blobs {
@@ -31,6 +39,28 @@ export class Blobs {
     } catch (error) {
       throw statusOf(error) === 404 ? Unreadable.damaged('record', `its blob ${name} is missing`) : storageFault(error);
     }
+  }
+
+  /** In the order of their names. `next` stays good, so a job can go on later. */
+  async page(prefix: string, after?: string): Promise<{ blobs: ListedBlob[]; next: string | undefined }> {
+    const listing = (await this.container()).listBlobsFlat({ ...(prefix && { prefix }), ...inTime() });
+    const page = await listing.byPage({ maxPageSize: PAGE, continuationToken: after }).next().catch(absentOrFault);
+    if (!page || page.done) return { blobs: [], next: undefined };
+    const blobs = page.value.segment.blobItems.map(({ name, properties }) => ({
+      name,
+      bytes: properties.contentLength ?? 0,
+      writtenAt: properties.lastModified,
+    }));
+    return { blobs, next: page.value.continuationToken || undefined };
+  }
+
+  async *list(prefix: string): AsyncIterable<ListedBlob> {
+    let after: string | undefined;
+    do {
+      const { blobs, next } = await this.page(prefix, after);
+      yield* blobs;
+      after = next;
+    } while (after);
   }
 
   /** `from` is the blob that this one is a later state of. */

@@ -151,6 +151,26 @@ export class IndexedRecords<Value extends { id: string }> {
     }
   }
 
+  /** Every record that can be read, in no order. It reads the whole table. */
+  async *all(): AsyncIterable<Held<Value>> {
+    for await (const { value, etag, original } of this.table.everywhere(this.format, RECORD_ROW))
+      if (value) yield { ...value, etag, original };
+  }
+
+  /** Writes each record's pointers anew. Spare ones may stay, since readers check and remove them. */
+  async reindex(): Promise<void> {
+    for await (const records of inChunks(this.all(), 500)) {
+      const pointers = records.flatMap(({ value, pointers: own }) => {
+        const places = this.placesOf(value);
+        return own.map((pointer) => {
+          const label = places.find(({ list }) => list === pointer.partition)?.label ?? {};
+          return { ...pointer, value: { id: value.id, label } };
+        });
+      });
+      await addPointers(this.index, pointerFormat, pointers);
+    }
+  }
+
   /** A pointer that cannot be read still has its record's id in its key, and the record has all the rest. */
   private async pointerFromKey(list: string, row: string): Promise<{ id: string; label: Label }> {
     const id = partsOf(row).at(-2) ?? '';

@@ -3,12 +3,16 @@ import {
   type TableClient,
   type TableEntityQueryOptions,
   type TableEntityResult,
+  type TableEntityResultPage,
   type TransactionAction,
 } from '@azure/data-tables';
+import pMap from 'p-map';
+import { groupBy } from '../../rules/grouping.ts';
 import { fromProperties, type Properties, requestBytes, toProperties } from './encoding.ts';
 import { absentOrFault, Conflict, inTime, statusOf, storageFault } from './faults.ts';
 import { ifUnreadable, type Read, type RecordFormat, type Unreadable } from './formats.ts';
 import { isKey, PAST_EVERY_KEY } from './keys.ts';
+import { propertiesOf, type RawRow, rawRowOf } from './raw-rows.ts';
 
 export const MOST_WRITES: number = 100;
 const MOST_TRANSACTION_BYTES = 4 * 1024 * 1024;
@@ -70,7 +74,7 @@ export function remove(row: string, etag?: string): Write {
   return { action: 'delete', row, etag };
 }
 
-/** One storage table, made on its first write. Only `partitions` looks beyond one partition. */
+/** One storage table, made on its first write. Only `partitions`, `everywhere` and `rawPage` look beyond one partition. */
 export class Table {
   constructor(private readonly client: TableClient) {}
 
@@ -111,6 +115,49 @@ export class Table {
       if (partitionKey) yield partitionKey;
   }
 
+  /** This row of every partition. It reads the whole table, so it is for a job and not a request. */
+  async *everywhere<Value>(
+    format: RecordFormat<Value>,
+    row?: string,
+  ): AsyncIterable<Surveyed<Value> & { partition: string }> {
+    for await (const entity of this.query({ filter: row && odata`RowKey eq ${row}` }))
+      yield { ...surveyed(format, entity), partition: entity.partitionKey ?? '' };
+  }
+
+  /** A page of the whole table, or of the rows written since a time. `next` stays good, so a copy can go on later. */
+  async rawPage(after?: string, writtenSince?: Date): Promise<{ rows: RawRow[]; next: string | undefined }> {
+    const filter = writtenSince && odata`Timestamp ge ${writtenSince}`;
+    const page = await this.page({ filter }, LARGEST_PAGE, after);
+    return { rows: page.map(rawRowOf), next: page.continuationToken };
+  }
+
+  /** Writes over whatever is there. */
+  async putRaw(rows: readonly RawRow[]): Promise<void> {
+    await pMap(
+      groupBy(rows, ({ partition }) => partition),
+      ([partition, own]) =>
+        this.commitInTurn(
+          partition,
+          own.map((raw) => ({ action: 'upsert', row: raw.row, properties: propertiesOf(raw) })),
+        ),
+      { concurrency: 16 },
+    );
+  }
+
+  /** For writes that need not be made together: as many transactions as they take. */
+  async commitInTurn(partition: string, writes: readonly Write[]): Promise<void> {
+    let [batch, bytes]: [Write[], number] = [[], 0];
+    for (const write of writes) {
+      if (batch.length === MOST_WRITES || bytes + bytesOf(write) > MOST_TRANSACTION_BYTES) {
+        await this.commit(partition, batch);
+        [batch, bytes] = [[], 0];
+      }
+      batch.push(write);
+      bytes += bytesOf(write);
+    }
+    if (batch.length > 0) await this.commit(partition, batch);
+  }
+
   private async *query(
     queryOptions: TableEntityQueryOptions,
     expected = LARGEST_PAGE,
@@ -118,14 +165,22 @@ export class Table {
     let maxPageSize = Math.min(expected, LARGEST_PAGE);
     let continuationToken: string | undefined;
     do {
-      const pages = this.client.listEntities({ queryOptions, ...inTime() }).byPage({ maxPageSize, continuationToken });
-      const page = await pages.next().catch(absentOrFault);
-      if (!page || page.done) return;
-      yield* page.value;
+      const page = await this.page(queryOptions, maxPageSize, continuationToken);
+      yield* page;
       // A page can be empty and still have a successor.
-      continuationToken = page.value.continuationToken;
+      continuationToken = page.continuationToken;
       maxPageSize = Math.min(maxPageSize * 4, LARGEST_PAGE);
     } while (continuationToken);
+  }
+
+  private async page(
+    queryOptions: TableEntityQueryOptions,
+    maxPageSize: number,
+    continuationToken: string | undefined,
+  ): Promise<TableEntityResultPage<object>> {
+    const pages = this.client.listEntities({ queryOptions, ...inTime() }).byPage({ maxPageSize, continuationToken });
+    const page = await pages.next().catch(absentOrFault);
+    return !page || page.done ? [] : page.value;
   }
 
   async list<Value>(format: RecordFormat<Value>, partition: string, range?: RowRange): Promise<Stored<Value>[]> {
@@ -181,9 +236,13 @@ function transactionAction(partitionKey: string, write: Write): TransactionActio
   return write.action === 'create' ? ['create', entity] : ['upsert', entity, 'Replace'];
 }
 
+function bytesOf(write: Write): number {
+  return requestBytes('properties' in write ? write.properties : {});
+}
+
 function assertWithinLimits(partition: string, writes: readonly Write[]): void {
   const rows = new Set(writes.map((write) => write.row));
-  const bytes = writes.reduce((sum, write) => sum + requestBytes('properties' in write ? write.properties : {}), 0);
+  const bytes = writes.reduce((sum, write) => sum + bytesOf(write), 0);
   if (![partition, ...rows].every(isKey)) throw new RangeError('A key is too long, or was not made by keyOf');
   if (rows.size !== writes.length) throw new RangeError('A transaction may name each row once');
   if (writes.length < 1 || writes.length > MOST_WRITES) throw new RangeError('A transaction holds 1 to 100 rows');

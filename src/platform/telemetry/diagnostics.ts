@@ -1,8 +1,6 @@
 import * as z from 'zod';
 import { Problem } from '../http/problem.ts';
 import { Failure } from '../peers/failure.ts';
-import type { Settings } from '../settings/settings.ts';
-import type { Clock } from '../time/clock.ts';
 import type { Log } from './log.ts';
 
 export const checkResultSchema = z.object({
@@ -46,19 +44,4 @@ export async function runChecks(all: readonly Check[], log: Log): Promise<{ ok: 
     }),
   );
   return { ok: checks.every(({ status }) => status !== 'failed'), checks };
-}
-
-/** A setting that is not valid stops the start. This finds one that is valid and probably not meant. */
-export function settingsCheck({ settings, clock }: { settings: Settings; clock: Clock }): Check {
-  return {
-    name: 'settings',
-    async run() {
-      const { unresolved } = settings;
-      if (unresolved.length === 0) return passed(`Valid. Today is ${clock.today()} in ${settings.BUSINESS_TIME_ZONE}.`);
-      return {
-        status: 'failed',
-        detail: `Azure could not resolve the Key Vault reference of ${someOf(unresolved)}. Check the secret, and the app's access to it.`,
-      };
-    },
-  };
 }

@@ -187,7 +187,7 @@ async function storeApproved(
   const deed = { ...actor, at: clock.now().toISOString() };
   const record: QuoteRecord = {
     ...{ ...UNTOUCHED, ...own, ...descriptionOf(quote, evaluation) },
-    ...{ copiedFrom: null, authors: [actor.by], intermediaries: [], status: 'approved' },
+    ...{ copiedFrom: null, authors: [actor.by], intermediaries: [], authorIds: [], ownerId: null, status: 'approved' },
     content: await quotes.putContent(own.id, { quote, evaluation }),
     submission: { ...deed, ...approval, approvals: [], rejectedBy: null },
   };

@@ -43,6 +43,8 @@ export interface Standing {
   authors?: readonly string[];
   /** Systems, such as a CRM, that did so in an author's name. */
   intermediaries?: readonly string[];
+  /** The stable ids of authors, by which they are known under a new name. */
+  authorIds?: readonly string[];
 }
 
 /** What counts besides the name of someone who approves or rejects. */
@@ -51,6 +53,8 @@ export interface Mandate {
   through?: string | null;
   /** The approvers whose deputy they are today. */
   covers?: readonly string[];
+  /** The stable id of the person who holds the token. */
+  ids?: readonly string[];
 }
 
 export interface Refusal {
@@ -86,14 +90,18 @@ export function isAuthor(name: string, { submission, authors = [], intermediarie
   return sameText(name, submission?.by ?? null) || isAmong(name, authors) || isAmong(name, intermediaries);
 }
 
+function hasAuthorsId({ authorIds = [] }: Standing, ids: readonly string[] = []): boolean {
+  return ids.some((id) => authorIds.includes(id));
+}
+
 /** It waits for someone who may not approve it. */
 export function needsReassignment(quote: Standing): boolean {
   return awaitedApprovers(quote).some((approver) => isAuthor(approver, quote));
 }
 
 /** The awaited approvers for whom this person can approve. An author's deputy cannot, since the author may have chosen them. */
-export function approvalsOpenTo(by: string, quote: Standing, { covers = [] }: Mandate = {}): string[] {
-  if (isAuthor(by, quote)) return [];
+export function approvalsOpenTo(by: string, quote: Standing, { covers = [], ids }: Mandate = {}): string[] {
+  if (isAuthor(by, quote) || hasAuthorsId(quote, ids)) return [];
   return awaitedApprovers(quote).filter((approver) => isAmong(approver, [by, ...covers]) && !isAuthor(approver, quote));
 }
 
@@ -150,6 +158,7 @@ function selfApproval(quote: Standing, by: string, mandate: Mandate): Refusal | 
     message: `${who} has written or submitted this quote, and so has no part in approving it. If it waits for them, someone with quotes.admin can reassign it.`,
   });
   if (isAuthor(by, quote)) return refusal(by);
+  if (hasAuthorsId(quote, mandate.ids)) return refusal(through ?? by);
   if (through && isAmong(through, [quote.submission?.by ?? '', ...(quote.authors ?? [])])) return refusal(through);
   const barred = awaitedApprovers(quote).find((approver) => isAmong(approver, covers) && isAuthor(approver, quote));
   return barred && approvalsOpenTo(by, quote, mandate).length === 0 ? refusal(barred) : undefined;

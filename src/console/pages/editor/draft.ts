@@ -10,7 +10,7 @@ export type QuoteBody = Body<'POST /api/quotes/validate'>;
 export type Finding = Pick<Stored['evaluation']['findings'][number], 'field' | 'severity' | 'message'>;
 
 export const PAYMENT_TERM = ['deviatedPaymentTerm', 'paymentTermRationale', 'paymentTermDescription'] as const;
-export const FIGURES = ['annualVolume', 'price', 'discount'] as const;
+const FIGURES = ['annualVolume', 'price', 'discount'] as const;
 export const REASONS = ['discountRationale', 'discountDescription'] as const;
 export const TERMS = ['pricingMarket', 'endUse', 'marketSegment', 'deviatedIncoterm', ...PAYMENT_TERM] as const;
 const LINE_TEXTS = [...FIGURES, ...REASONS, ...TERMS] as const;
@@ -60,7 +60,7 @@ export function newLine(given?: Partial<Line>): Line {
   return { ...textsOf(LINE_TEXTS), ...blank, id: null, key: crypto.randomUUID(), ...given };
 }
 
-export function newQuoteId(): string {
+function newQuoteId(): string {
   return `Q-${session.today.replaceAll('-', '')}-${crypto.randomUUID().slice(0, 4).toUpperCase()}`;
 }
 
