@@ -7,10 +7,14 @@ param makesZones bool
 
 param targets { name: string, id: string, group: string }[]
 
+// Those of Azure's public cloud, like the addresses that the app uses.
 var zoneOf = {
-  blob: 'privatelink.blob.${environment().suffixes.storage}'
-  table: 'privatelink.table.${environment().suffixes.storage}'
-  queue: 'privatelink.queue.${environment().suffixes.storage}'
+  #disable-next-line no-hardcoded-env-urls
+  blob: 'privatelink.blob.core.windows.net'
+  #disable-next-line no-hardcoded-env-urls
+  table: 'privatelink.table.core.windows.net'
+  #disable-next-line no-hardcoded-env-urls
+  queue: 'privatelink.queue.core.windows.net'
   vault: 'privatelink.vaultcore.azure.net'
   namespace: 'privatelink.servicebus.windows.net'
 }

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 
 // `npm run bench` runs them all; `npm run bench -- rules limits` runs those.
 const ALL =
-  'rules validation requests throughput limits cold-start sap-prices orders pricing recipes workbooks large-files batches replay sweep ledger console'.split(
+  'rules validation requests throughput limits cold-start sap-prices orders pricing recipes workbooks large-files batches replay sweep ledger backup console'.split(
     ' ',
   );
 

@@ -18,7 +18,7 @@ export async function ownTables(storage: StorageAccount): Promise<string[]> {
   return (await storage.tableNames()).filter((name) => !NOT_OURS.test(name));
 }
 
-export async function ownContainers(storage: StorageAccount): Promise<string[]> {
+async function ownContainers(storage: StorageAccount): Promise<string[]> {
   return (await storage.containerNames()).filter((name) => !NOT_OURS.test(name) && name !== BACKUPS);
 }
 

@@ -7,6 +7,7 @@ import { listen } from '../../src/local/server.ts';
 import { ROLES } from '../../src/platform/http/auth.ts';
 import { startApp } from '../support/app.ts';
 import { product } from '../support/company.ts';
+import { rowsIn } from '../support/manual.ts';
 
 const OPEN = ['GET health', 'GET openapi.json', 'GET console', 'GET console/{file}', 'GET sign-in'];
 
@@ -82,6 +83,26 @@ test('every route admits the roles that the OpenAPI document names, and no other
       );
     }
   }
+});
+
+test('every route admits the roles that the manual gives it, and no other', async () => {
+  const [described, table] = readFileSync('docs/roles.md', 'utf8').split('## Each route').map(rowsIn);
+  const roles = described.flatMap(([role]) => role);
+  expect(roles.filter((role) => !role.includes('<')).sort()).toEqual([...ROLES].sort());
+  const fits = (pattern, { method, route }) =>
+    new RegExp(`^${pattern.replaceAll('*', '.*')}$`).test(`${method} /${route}`);
+  const differing = [];
+  for (const role of roles) {
+    // `call` puts x for every table and business unit.
+    const token = await sign({ roles: [role.replace(/<.*>/, 'x')] });
+    for (const route of routes) {
+      const [, allowed] = table.find(([patterns]) => patterns.some((pattern) => fits(pattern, route)));
+      const isAdmitted = (await call(route, token)).body.code !== 'ROLE_REQUIRED';
+      if (isAdmitted !== allowed.includes(role))
+        differing.push(`${route.method} ${route.route} ${isAdmitted ? 'admits' : 'refuses'} ${role}`);
+    }
+  }
+  expect(differing).toEqual([]);
 });
 
 test.each(OPEN)('%s is open', async (name) => {

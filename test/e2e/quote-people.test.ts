@@ -220,7 +220,7 @@ describe('owners', () => {
 });
 
 describe('a person is known by their stable id', () => {
-  const seller = (name, id) => app.as(name, ['quotes.sell', 'quotes.approve'], 'person', id);
+  const seller = (name, id, ...roles) => app.as(name, ['quotes.sell', ...roles], 'person', id);
 
   test('they keep their quotes under a new name, and whoever gets the old name has none', async () => {
     const [before, after, namesake] = [
@@ -244,7 +244,7 @@ describe('a person is known by their stable id', () => {
     await seller('soon-pm1@example.com', 'id-3').put('/api/quotes/renamed', forPm1Alone);
     await app.post('/api/quotes/renamed/submit');
     const approve = (client, headers) => client.post('/api/quotes/renamed/approve', undefined, headers);
-    expect(await approve(seller(PM1, 'id-3'))).toMatchObject(refused(403, 'SELF_APPROVAL'));
+    expect(await approve(seller(PM1, 'id-3', 'quotes.approve'))).toMatchObject(refused(403, 'SELF_APPROVAL'));
     expect(await approve(app.as('other@example.com', undefined, 'person', 'id-3'), actingAs(PM1))).toMatchObject(
       refused(403, 'SELF_APPROVAL'),
     );

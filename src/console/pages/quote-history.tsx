@@ -17,7 +17,7 @@ function changesOf({ changes }: Entry): string[] {
   return changes.length > told.length ? [...told, `And ${changes.length - told.length} more.`] : told;
 }
 
-export const HISTORY: Columns<Entry> = {
+export const HISTORY: Columns<Entry> & Record<'Who' | 'Why', Columns<Entry>[string]> = {
   When: ({ at }) => <time>{moment(at)}</time>,
   Who: (entry) => `${who(entry)}${entry.onBehalfOf ? `, for ${entry.onBehalfOf}` : ''}`,
   What: ({ action }) => inWords(action),

@@ -46,7 +46,7 @@ export function CheckedFacts({
 }
 
 export function QuoteLine({
-  quote: { lines, evaluation, currency },
+  quote: { lines, evaluation, currency, status },
   at,
 }: {
   quote: QuoteView;
@@ -95,7 +95,7 @@ export function QuoteLine({
           orderVolumes: volumes.length > 0 ? volumes : null,
         }}
       />
-      {level !== 'none' && (
+      {level !== 'none' && (status === 'draft' || status === 'pending_approval') && (
         <Notice tone="busy">
           <strong>
             {inWords(level)}

@@ -165,25 +165,28 @@ export function Preview<Data>({
 /** A button that acts at once, and shows a refusal beside itself. */
 export function Do({
   act,
+  about,
   isPrimary,
   children,
 }: {
   act(): Promise<unknown>;
+  /** What it acts on. A refusal is shown only until that changes. */
+  about?: unknown;
   isPrimary?: boolean;
   children: ComponentChildren;
 }): VNode {
   const action = useAction();
+  const tried = useRef(about);
+  const run = (): unknown => {
+    tried.current = about;
+    return action.run(act);
+  };
   return (
     <>
-      <button
-        type="button"
-        class={isPrimary ? 'primary' : undefined}
-        aria-disabled={action.isBusy}
-        onClick={() => action.run(act)}
-      >
+      <button type="button" class={isPrimary ? 'primary' : undefined} aria-disabled={action.isBusy} onClick={run}>
         {children}
       </button>
-      {action.trouble}
+      {tried.current === about && action.trouble}
     </>
   );
 }

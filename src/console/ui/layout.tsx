@@ -78,7 +78,7 @@ export function Facts({ of }: { of: Record<string, ComponentChildren> }): VNode 
   return (
     <dl class="facts">
       {given.map(([name, value]) => (
-        <div>
+        <div class={typeof value === 'string' && value.includes('@') ? 'address' : undefined}>
           <dt>{name}</dt>
           <dd>{value}</dd>
         </div>

@@ -29,7 +29,12 @@ export async function sell(api: Client, today: string): Promise<void> {
   const customers = Object.values(CUSTOMERS);
   const use = { matchType: 'hierarchy', endUse: 'Architectural paints', marketSegment: 'Construction' };
   const tables = {
-    accounts: customers.map((each) => ({ ...each, reportingRegion: 'EMEA', paymentTerm: 'Net 30' })),
+    accounts: customers.map((each) => ({
+      ...each,
+      teamCluster: 'Industrial',
+      reportingRegion: 'EMEA',
+      paymentTerm: 'Net 30',
+    })),
     'end-uses': customers.flatMap(({ id }) =>
       ['RESINS', 'ADDITIVES'].map((matchValue) => ({ account: id, matchValue, ...use })),
     ),

@@ -136,7 +136,7 @@ function Editor({ id, stored }: { id: string; stored: QuoteView | null }): VNode
               : `Approval by: ${evaluation.approval.approvers.join(', ') || 'nobody'}.`}
         </p>
         <div class="actions">
-          <Do isPrimary act={() => save(draft.revision)}>
+          <Do about={draft} isPrimary act={() => save(draft.revision)}>
             Save
           </Do>
         </div>
@@ -151,7 +151,12 @@ function Editor({ id, stored }: { id: string; stored: QuoteView | null }): VNode
         >
           <Preview key={overtakenAt} of={() => api.list('GET /api/quotes/{id}/history', { params: { id } })}>
             {({ items }) => (
-              <Table label="Their changes" items={items.slice(draft.revision ?? 0)} columns={HISTORY} empty="" />
+              <Table
+                label="Their changes"
+                items={items.slice(draft.revision ?? 0)}
+                columns={{ Who: HISTORY.Who, Why: HISTORY.Why }}
+                empty=""
+              />
             )}
           </Preview>
           <p>
