@@ -248,6 +248,9 @@ describe('a person is known by their stable id', () => {
     expect(await approve(app.as('other@example.com', undefined, 'person', 'id-3'), actingAs(PM1))).toMatchObject(
       refused(403, 'SELF_APPROVAL'),
     );
-    expect(await approve(seller(PM1, 'id-4'))).toMatchObject({ status: 200, body: { status: 'approved' } });
+    expect(await approve(seller(PM1, 'id-4', 'quotes.approve'))).toMatchObject({
+      status: 200,
+      body: { status: 'approved' },
+    });
   });
 });
