@@ -11,9 +11,11 @@ const messages = messagesOf(app);
 const open = await consoleOf(app);
 const fault = (body) => app.send('POST', '/local/sandbox/faults', body);
 const order = async (xml) => messages.settled((await app.post('/api/orders', xml)).body.id);
-// A delivery is created once, and changed any number of times.
+// An outbound delivery is created once, and changed any number of times.
 const sample = (name) => ({
-  ...JSON.parse(readFileSync(`samples/events/${name}.json`, 'utf8').replace('.Created.', '.Changed.')),
+  ...JSON.parse(
+    readFileSync(`samples/events/${name}.json`, 'utf8').replace('OutboundDelivery.Created', 'OutboundDelivery.Changed'),
+  ),
   id: crypto.randomUUID(),
 });
 

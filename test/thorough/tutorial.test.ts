@@ -26,7 +26,7 @@ test('each command of the tutorial answers what the page shows', async () => {
   const run = (command) =>
     new Promise((resolve) => {
       const env = { PATH: process.env.PATH, QTS_URL: app.url };
-      execFile('bash', ['-c', [...prelude, command].join('\n')], { env }, (_error, stdout, stderr) =>
+      execFile('bash', ['--norc', '-c', [...prelude, command].join('\n')], { env }, (_error, stdout, stderr) =>
         resolve(squeezed(stdout + stderr)),
       );
     });
