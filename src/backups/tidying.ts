@@ -1,7 +1,8 @@
 import pMap from 'p-map';
 import type { ListedBlob } from '../platform/storage/blobs.ts';
 import { ifUnreadable } from '../platform/storage/formats.ts';
-import { daysBefore, type Leftovers, type Upkeep } from '../platform/storage/upkeep.ts';
+import type { Leftovers, Upkeep } from '../platform/storage/upkeep.ts';
+import { daysBefore } from '../platform/time/instants.ts';
 import type { BackupServices } from './services.ts';
 
 /** No write is under way for this long, so an older blob's record has been stored or never will be. */

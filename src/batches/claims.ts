@@ -8,7 +8,7 @@ import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { lastRestore } from '../platform/storage/restores.ts';
 import { ensure, MOST_WRITES, save, type Table } from '../platform/storage/table.ts';
-import { daysBefore } from '../platform/storage/upkeep.ts';
+import { daysBefore } from '../platform/time/instants.ts';
 import { type Batch, type BatchKey, batchKeyOf, groupBy } from '../rules/index.ts';
 import type { BatchServices } from './services.ts';
 

@@ -33,30 +33,14 @@ export async function readRows(
     ...options
   }: SheetOptions & { merge: boolean; replace: boolean; titles: ReadonlyMap<string, string> },
 ): Promise<ReadRows> {
-  const columns = columnsOf(table);
-  const expected = columns.map((column) => ({
+  const expected = columnsOf(table).map((column) => ({
     ...column,
     alias: titles.get(column.name) ?? column.alias,
     required: titles.has(column.name) || (column.required && (!merge || table.key.includes(column.name))),
   }));
   const sheet = readSheet(file, expected, MOST_ROWS, options);
   const { rows: given, warnings } = table.translate?.(sheet.rows) ?? { rows: sheet.rows, warnings: [] };
-  // A sheet has its columns even where they are empty. A JSON object has only the fields that it names.
-  const inHeader = new Set(
-    sheet.titles.length > 0
-      ? columns.map(({ name }) => name).filter((name) => !sheet.absentColumns.includes(name))
-      : [],
-  );
-  const parse = ({ cells }: SheetRow, before: Row | null): z.ZodSafeParseResult<Row> => {
-    const values = { ...cells };
-    for (const { name, required } of columns) {
-      if (cells[name] === '' && !required && inHeader.has(name)) delete values[name];
-      else if (name in cells) continue;
-      else if (inHeader.has(name) && required) values[name] = '';
-      else if (!inHeader.has(name) && before && (merge || table.kept?.includes(name))) values[name] = before[name];
-    }
-    return table.row.safeParse(values);
-  };
+  const parse = rowParser(table, sheet, merge);
 
   const [store, keySchema] = [config.stored(table), keySchemaOf(table)];
   const faults = new Map<SheetRow, CellFault[]>();
@@ -68,15 +52,10 @@ export async function readRows(
     const first = key && firstRowOfKey.get(store.rowKeyOf(key));
     if (!key || first) {
       const { error } = key ? {} : merge ? keySchema.safeParse(row.cells) : parse(row, null);
-      const twice = key
-        ? [
-            {
-              column: '',
-              message: `The key ${keyValuesOf(table, key).join(', ')} is in row ${first} too. Keep one of them`,
-            },
-          ]
-        : [];
-      faults.set(row, [...allFaults(row, error ? faultsOf(error) : []), ...twice]);
+      faults.set(row, [
+        ...allFaults(row, error ? faultsOf(error) : []),
+        ...(key && first ? [keyTwice(table, key, first)] : []),
+      ]);
       continue;
     }
     firstRowOfKey.set(store.rowKeyOf(key), row.number);
@@ -88,22 +67,67 @@ export async function readRows(
     });
   }
   const planned = await differenceTo(store, wanted, replace);
-  await pMap(
-    [...results].filter(([{ signs }]) => signs),
-    async ([row, result]) => {
-      const { column = '', currencyOf } = table.amount ?? {};
-      const [sign, currency] = [row.signs?.[column], await currencyOf?.(result, await config.reader())];
-      if (sign && currency && !canBeSameCurrency(sign, currency))
-        faults.set(row, [{ column, message: otherCurrency(sign, currency) }]);
-    },
-    { concurrency: 16 },
-  );
+  for (const [row, fault] of await wrongCurrencies(config, table, results)) faults.set(row, [fault]);
 
   if (faults.size === 0)
     return { ...sheet, warnings: [...sheet.warnings, ...warnings], wanted, planned, rows: [...results.values()] };
   const errors = given.flatMap((row) => faults.get(row)?.map((fault) => rowFault(table, row, fault)) ?? []);
   const detail = `Nothing was written to ${table.name}. Correct the rows that "errors" lists and send the file again.`;
   throw new Problem(400, 'INVALID_ROWS', detail, { errors, members: { titles: sheet.titles } });
+}
+
+/** Fills in what a row leaves out: from the stored row where that is kept, and otherwise by the schema's defaults. */
+function rowParser(
+  table: ConfigTable,
+  sheet: Pick<Sheet, 'titles' | 'absentColumns'>,
+  merge: boolean,
+): (row: SheetRow, before: Row | null) => z.ZodSafeParseResult<Row> {
+  const columns = columnsOf(table);
+  // A sheet has its columns even where they are empty. A JSON object has only the fields that it names.
+  const inHeader = new Set(
+    sheet.titles.length > 0
+      ? columns.map(({ name }) => name).filter((name) => !sheet.absentColumns.includes(name))
+      : [],
+  );
+  return ({ cells }, before) => {
+    const values = { ...cells };
+    for (const { name, required } of columns) {
+      if (cells[name] === '' && !required && inHeader.has(name)) delete values[name];
+      else if (name in cells) continue;
+      else if (inHeader.has(name) && required) values[name] = '';
+      else if (!inHeader.has(name) && before && (merge || table.kept?.includes(name))) values[name] = before[name];
+    }
+    return table.row.safeParse(values);
+  };
+}
+
+function keyTwice(table: ConfigTable, key: Row, firstRow: number): CellFault {
+  return {
+    column: '',
+    message: `The key ${keyValuesOf(table, key).join(', ')} is in row ${firstRow} too. Keep one of them`,
+  };
+}
+
+/** The rows whose amount has a sign, such as €, that cannot be that of their currency. */
+async function wrongCurrencies(
+  config: Config,
+  table: ConfigTable,
+  rows: ReadonlyMap<SheetRow, Row>,
+): Promise<[SheetRow, CellFault][]> {
+  const { column = '', currencyOf } = table.amount ?? {};
+  const faultOf = async ([row, parsed]: [SheetRow, Row]): Promise<[SheetRow, CellFault][]> => {
+    const [sign, currency] = [row.signs?.[column], await currencyOf?.(parsed, await config.reader())];
+    return sign && currency && !canBeSameCurrency(sign, currency)
+      ? [[row, { column, message: otherCurrency(sign, currency) }]]
+      : [];
+  };
+  return (
+    await pMap(
+      [...rows].filter(([{ signs }]) => signs),
+      faultOf,
+      { concurrency: 16 },
+    )
+  ).flat();
 }
 
 function rowFault({ discreet }: ConfigTable, { number: row, cells }: SheetRow, fault: CellFault): Fault {

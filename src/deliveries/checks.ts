@@ -1,7 +1,7 @@
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { type DeliveryApi, deliveryService } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
-import { unreadable } from '../sap/odata-v2.ts';
+import { unreadable } from '../sap/odata-v2-answers.ts';
 import { addressNavigationIn, OTHER_NAVIGATION } from './sap-deliveries.ts';
 import type { DeliveryServices } from './services.ts';
 import { deliveryEvents, warehouses } from './tables.ts';

@@ -12,7 +12,8 @@ import {
   UnreadableValue,
 } from '../rules/index.ts';
 import type { EntitySets } from '../sap/metadata.ts';
-import { type Entity, type EntityAddress, unreadable } from '../sap/odata-v2.ts';
+import type { EntityAddress } from '../sap/odata-v2.ts';
+import { type Entity, unreadable } from '../sap/odata-v2-answers.ts';
 import { localTimesOf } from './local-times.ts';
 import type { DeliveryServices } from './services.ts';
 import { timeZones } from './tables.ts';

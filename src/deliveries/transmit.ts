@@ -4,23 +4,12 @@ import type { Attempt, Outcome } from '../messages/flow.ts';
 import type { Turn } from '../messages/turns.ts';
 import { PeerWrite } from '../messages/unanswered.ts';
 import { Failure } from '../platform/peers/failure.ts';
-import {
-  CREATED,
-  compositeKey,
-  DELETED,
-  type Delivery,
-  type DeliveryApi,
-  GOODS_ISSUE,
-  type Picture,
-  sameText,
-  type Telling,
-} from '../rules/index.ts';
+import { CREATED, compositeKey, DELETED, type Telling } from '../rules/index.ts';
 import { HeldDeliveries } from './held-deliveries.ts';
+import { type Consignment, onceAccepted, onceTried, type WarehouseRequest } from './pictures.ts';
 import type { DeliveryServices } from './services.ts';
 import { type DeliveryState, sequenceFloor } from './state.ts';
 import { endpointOf } from './warehouse-endpoint.ts';
-
-const MOST_UNCONFIRMED = 50;
 
 /** One event of one delivery, while it is that event's turn. */
 export interface Handling {
@@ -31,18 +20,6 @@ export interface Handling {
   /** What the message is about. A warehouse may get it under another name. */
   event: string;
 }
-
-export interface Consignment {
-  shippingPoint: string;
-  deliveryType: string;
-  /** These are absent for a delivery that has been deleted. */
-  api?: DeliveryApi | undefined;
-  content?: Delivery;
-  digest?: string;
-  isShipped?: boolean;
-}
-
-type Request = Telling & { id: string; messageId: string };
 
 export function waitingFor(warehouse: string): Outcome {
   return { status: 'waiting', detail: `The warehouse ${warehouse} is slow to answer.`, progress: { warehouse } };
@@ -105,10 +82,10 @@ async function tell(handling: Handling, telling: Telling, consignment: Consignme
 export class PlanAgain extends Error {}
 
 /** Sends one request and, once the warehouse has accepted it, writes the monitoring row. */
-async function transmit(handling: Handling, request: Request, consignment: Consignment): Promise<boolean> {
+async function transmit(handling: Handling, request: WarehouseRequest, consignment: Consignment): Promise<boolean> {
   const { services, config, attempt, turn } = handling;
   const { transmissions, clock, settings, lanes, storage } = services;
-  const { id, messageId, warehouse, event, reason } = request;
+  const { id, messageId, warehouse, event } = request;
   const before = turn.state;
   const { docId } = before;
   const isDeletion = event === DELETED;
@@ -116,41 +93,16 @@ async function transmit(handling: Handling, request: Request, consignment: Consi
   if (recorded) {
     // It is still unconfirmed if the attempt that sent it died just then.
     if (isDeletion || before.unconfirmed.some((each) => each.id === id))
-      turn.note(accepted(before, { ...request, event: recorded.value.event }, null));
+      turn.note(onceAccepted(before, { ...request, event: recorded.value.event }, null));
     return true;
   }
 
   const post = await endpointOf(warehouse, config, settings);
   const sequence = Math.max(before.sequence, await sequenceFloor(services)) + 1;
-  const { deliveryType } = consignment;
-  const told: Partial<Consignment> = isDeletion ? {} : consignment;
-  const { api = null, content = null, digest = null } = told;
-  const shippingPoint = (isDeletion && before.pictures[warehouse]?.shippingPoint) || consignment.shippingPoint;
   const send = async (): Promise<void> => {
     if (!before.holders.includes(warehouse)) await new HeldDeliveries(storage).add(docId, clock.today());
-    // Noted first: if no answer comes, the warehouse may have it all the same, and must hear if it is deleted.
-    await turn.update({ sequence, ...tried(before, request, consignment) });
-    const cloudEvent = {
-      specversion: '1.0',
-      id,
-      source: '/quote-to-ship/deliveries',
-      type: `quote-to-ship.delivery.${event.toLowerCase()}.v1`,
-      subject: docId,
-      time: clock.now().toISOString(),
-      sequence: String(sequence).padStart(10, '0'),
-      datacontenttype: 'application/json',
-      data: {
-        docId,
-        event,
-        ...(reason && { reason }),
-        sequence,
-        warehouse,
-        shippingPoint,
-        deliveryType,
-        api,
-        delivery: content,
-      },
-    };
+    await turn.update({ sequence, ...onceTried(before, request, consignment) });
+    const cloudEvent = cloudEventOf(before, request, consignment, sequence, clock.now());
     const write = new PeerWrite(services);
     await post(cloudEvent, attempt.correlationId).catch(async (error: unknown) => {
       const { holders, pictures, unconfirmed } = before;
@@ -174,59 +126,44 @@ async function transmit(handling: Handling, request: Request, consignment: Consi
   const sent = { docId, warehouse, event, sequence, sentAt: now.toISOString(), dateSent, timeSent, messageId };
   await transmissions.save(undefined, { id, docType: 'DELIVERY', ...sent });
   // A warehouse takes a key once, so after an earlier try it may have kept that try's state.
+  const digest = isDeletion ? null : (consignment.digest ?? null);
   const earlier = before.unconfirmed.find((each) => each.id === id);
-  turn.note(accepted(turn.state, request, !earlier || earlier.digest === digest ? digest : null));
+  turn.note(onceAccepted(turn.state, request, !earlier || earlier.digest === digest ? digest : null));
   return true;
 }
 
-function tried(
-  state: DeliveryState,
-  { id, messageId, warehouse, event }: Request,
+function cloudEventOf(
+  { docId, pictures }: DeliveryState,
+  { id, warehouse, event, reason }: WarehouseRequest,
   consignment: Consignment,
-): Partial<DeliveryState> {
-  const { shippingPoint, deliveryType, api, digest = null, isShipped } = consignment;
-  const { holders, pictures, unconfirmed } = state;
-  const had: Picture = pictures[warehouse] ?? {
-    shippingPoint,
-    hasCreation: false,
-    digest: null,
-    isLeaving: false,
-    departures: 0,
-  };
-  const picture = event === DELETED ? { ...had, isLeaving: true } : { ...had, shippingPoint, digest: null };
-  // News of a goods issue gives a warehouse nothing to pick.
-  const isOnlyNews = isShipped && sameText(event, GOODS_ISSUE);
-  const isRepeat = unconfirmed.some((each) => each.id === id);
+  sequence: number,
+  now: Date,
+) {
+  const isDeletion = event === DELETED;
+  const told: Partial<Consignment> = isDeletion ? {} : consignment;
+  const { api = null, content = null } = told;
+  // A delivery that has moved leaves the shipping point under which this warehouse knows it.
+  const shippingPoint = (isDeletion && pictures[warehouse]?.shippingPoint) || consignment.shippingPoint;
+  const { deliveryType } = consignment;
   return {
-    lastKnown: { shippingPoint, deliveryType, ...(api && { api }) },
-    holders: isOnlyNews ? holders : [...new Set([...holders, warehouse])],
-    pictures: { ...pictures, [warehouse]: picture },
-    unconfirmed: isRepeat
-      ? unconfirmed
-      : [...unconfirmed, { id, messageId, warehouse, event, digest }].slice(-MOST_UNCONFIRMED),
-  };
-}
-
-function accepted(
-  { holders, pictures, unconfirmed }: DeliveryState,
-  { id, warehouse, event }: Request,
-  digest: string | null,
-): Partial<DeliveryState> {
-  const had = pictures[warehouse];
-  if (!had) return {};
-  if (event !== DELETED) {
-    const picture = { ...had, digest, hasCreation: had.hasCreation || event === CREATED };
-    return {
-      pictures: { ...pictures, [warehouse]: picture },
-      unconfirmed: unconfirmed.filter((each) => each.id !== id),
-    };
-  }
-  return {
-    holders: holders.filter((each) => each !== warehouse),
-    pictures: {
-      ...pictures,
-      [warehouse]: { ...had, hasCreation: false, digest: null, isLeaving: false, departures: had.departures + 1 },
+    specversion: '1.0',
+    id,
+    source: '/quote-to-ship/deliveries',
+    type: `quote-to-ship.delivery.${event.toLowerCase()}.v1`,
+    subject: docId,
+    time: now.toISOString(),
+    sequence: String(sequence).padStart(10, '0'),
+    datacontenttype: 'application/json',
+    data: {
+      docId,
+      event,
+      ...(reason && { reason }),
+      sequence,
+      warehouse,
+      shippingPoint,
+      deliveryType,
+      api,
+      delivery: content,
     },
-    unconfirmed: unconfirmed.filter((each) => each.warehouse !== warehouse),
   };
 }

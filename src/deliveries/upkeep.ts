@@ -1,4 +1,5 @@
-import { daysBefore, type Upkeep } from '../platform/storage/upkeep.ts';
+import type { Upkeep } from '../platform/storage/upkeep.ts';
+import { daysBefore } from '../platform/time/instants.ts';
 import type { DeliveryServices } from './services.ts';
 import { transmissionsBefore } from './transmissions.ts';
 

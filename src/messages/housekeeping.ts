@@ -5,11 +5,12 @@ import { Conflict } from '../platform/storage/faults.ts';
 import { descending, keyOf } from '../platform/storage/keys.ts';
 import type { RowRange } from '../platform/storage/table.ts';
 import type { Log } from '../platform/telemetry/log.ts';
+import { after } from '../platform/time/instants.ts';
 import { announce } from './announce.ts';
 import type { Flow } from './flow.ts';
 import { type HeldMessage, type LedgerServices, retainedSince } from './ledger.ts';
 import { listOfStatus, TO_CHECK } from './lists.ts';
-import { after, FINISHED } from './message.ts';
+import { FINISHED } from './message.ts';
 import { failed, GRACE_SECONDS } from './transitions.ts';
 
 const TIME_ALLOWED_MS = 5 * 60_000;

@@ -2,8 +2,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import pLimit from 'p-limit';
 import { Conflict, retryOnConflict } from '../platform/storage/faults.ts';
+import { after } from '../platform/time/instants.ts';
 import type { HeldMessage, LedgerServices } from './ledger.ts';
-import { after, type MessageRecord } from './message.ts';
+import type { MessageRecord } from './message.ts';
 import { advanced, LEASE_SECONDS, leased, secondsUntilDue } from './transitions.ts';
 
 /** The broker's clock may run this far ahead of ours. */

@@ -15,11 +15,12 @@ import { PAST_EVERY_KEY } from '../platform/storage/keys.ts';
 import type { RowRange } from '../platform/storage/table.ts';
 import type { Log } from '../platform/telemetry/log.ts';
 import type { Clock } from '../platform/time/clock.ts';
+import { daysBefore } from '../platform/time/instants.ts';
 import { type Announcing, eventsOfMove } from './events.ts';
 import { FirstLedger } from './first-ledger.ts';
 import type { Payload } from './flow.ts';
 import { placesOf } from './lists.ts';
-import { after, type Message, type MessageRecord, messageSchema, type StoredPayload } from './message.ts';
+import { type Message, type MessageRecord, messageSchema, type StoredPayload } from './message.ts';
 import type { PeerStates } from './peers/states.ts';
 import { type Entry, type HeldMessage as InShard, Shards } from './shards.ts';
 import { Tally } from './tally.ts';
@@ -55,7 +56,7 @@ export function queueOf(flow: string): string {
 
 /** Messages that finished before this are removed. */
 export function retainedSince({ clock, settings }: LedgerServices): string {
-  return after(clock.now(), -settings.RETENTION_DAYS * 86_400);
+  return daysBefore(clock.now(), settings.RETENTION_DAYS);
 }
 
 /** Where messages and their payloads are kept, and how a worker is woken for one. */

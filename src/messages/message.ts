@@ -105,7 +105,3 @@ export function isUnderWay(message: Message | undefined): boolean {
     message?.status === 'queued' || message?.status === 'processing' || (message !== undefined && isParked(message))
   );
 }
-
-export function after(now: Date, seconds: number): string {
-  return new Date(now.getTime() + seconds * 1000).toISOString();
-}

@@ -1,11 +1,12 @@
 import pMap from 'p-map';
 import * as z from 'zod';
 import { ifUnreadable } from '../platform/storage/formats.ts';
+import { daysBefore } from '../platform/time/instants.ts';
 import { compareText, groupBy } from '../rules/index.ts';
 import { flowOfId } from './accept.ts';
 import { type LedgerServices, retainedSince } from './ledger.ts';
 import { listOfStatus } from './lists.ts';
-import { after, codeOf, FINISHED, type Message, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
+import { codeOf, FINISHED, type Message, type MessageStatus, messageStatusSchema, OPEN } from './message.ts';
 
 const DAYS_SHOWN = 14;
 
@@ -53,7 +54,7 @@ export async function summarize(services: LedgerServices, flows: readonly { name
     );
     const deadOn = groupBy(having('dead'), ({ receivedAt }) => receivedAt.slice(0, 10));
     const days = Array.from({ length: DAYS_SHOWN }, (_, at) => {
-      const date = after(services.clock.now(), (at + 1 - DAYS_SHOWN) * 86_400).slice(0, 10);
+      const date = daysBefore(services.clock.now(), DAYS_SHOWN - 1 - at).slice(0, 10);
       const on = (status: MessageStatus): number => finished(flow, status, date);
       return {
         date,

@@ -1,7 +1,8 @@
 import type { Failure } from '../platform/peers/failure.ts';
+import { after } from '../platform/time/instants.ts';
 import type { Outcome } from './flow.ts';
 import type { LedgerServices } from './ledger.ts';
-import { after, type MessageError, type MessageRecord } from './message.ts';
+import type { MessageError, MessageRecord } from './message.ts';
 
 // How a message moves from one status to the next. Nothing here reads or writes.
 

@@ -5,8 +5,8 @@ import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { type Basis, save, type Write } from '../platform/storage/table.ts';
 import type { Clock } from '../platform/time/clock.ts';
+import { after } from '../platform/time/instants.ts';
 import type { Attempt, Outcome } from './flow.ts';
-import { after } from './message.ts';
 import { LEASE_SECONDS } from './transitions.ts';
 
 const holdSchema = z.object({ messageId: z.string(), until: z.iso.datetime() }).nullable();

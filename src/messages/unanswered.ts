@@ -1,7 +1,7 @@
 import { Failure } from '../platform/peers/failure.ts';
 import type { Settings } from '../platform/settings/settings.ts';
 import type { Clock } from '../platform/time/clock.ts';
-import { after } from './message.ts';
+import { after } from '../platform/time/instants.ts';
 
 // A write whose answer never came may still be carried out. Until it has had time to land, finding nothing at the peer
 // proves nothing. Every flow asks here for that time, and notes it in the row that guards what it writes.

@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { listOfStatus } from '../messages/lists.ts';
-import { after } from '../messages/message.ts';
 import { retryOnConflict } from '../platform/storage/faults.ts';
 import type { RecordFormat } from '../platform/storage/formats.ts';
 import { keyOf } from '../platform/storage/keys.ts';
 import { save } from '../platform/storage/table.ts';
+import { after } from '../platform/time/instants.ts';
 import type { NotificationServices } from './services.ts';
 
 const comingSchema = z.object({ number: z.int(), notBefore: z.iso.datetime() });

@@ -1,7 +1,7 @@
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { isEssential, SALES_ORDER_SERVICE } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
-import { unreadable } from '../sap/odata-v2.ts';
+import { unreadable } from '../sap/odata-v2-answers.ts';
 import type { OrderServices } from './services.ts';
 import { ediSenders, orderExtensionFields } from './tables.ts';
 

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { Attempt, Flow, Outcome, Payload } from '../messages/flow.ts';
-import { after } from '../messages/message.ts';
 import { Problem } from '../platform/http/problem.ts';
 import { Failure, inWords } from '../platform/peers/failure.ts';
 import { Conflict } from '../platform/storage/faults.ts';
 import { someOf } from '../platform/telemetry/diagnostics.ts';
+import { after } from '../platform/time/instants.ts';
 import { fitted, type OrderDocument, type OrderFinding, SALES_ORDER_SERVICE, type SapEntity } from '../rules/index.ts';
 import { S4 } from '../sap/s4.ts';
 import { changeOrder, REVIEW } from './changes/apply.ts';

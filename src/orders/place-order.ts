@@ -11,7 +11,7 @@ import {
   SALES_ORDER_SERVICE,
   type SapEntity,
 } from '../rules/index.ts';
-import { unreadable } from '../sap/odata-v2.ts';
+import { unreadable } from '../sap/odata-v2-answers.ts';
 import type { PurchaseOrder } from './order-store.ts';
 import { Postings } from './postings.ts';
 import type { OrderServices } from './services.ts';

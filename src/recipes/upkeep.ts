@@ -1,4 +1,5 @@
-import { daysBefore, type Upkeep } from '../platform/storage/upkeep.ts';
+import type { Upkeep } from '../platform/storage/upkeep.ts';
+import { daysBefore } from '../platform/time/instants.ts';
 import { isPresentRegister } from './group-register.ts';
 import type { RecipeServices } from './services.ts';
 

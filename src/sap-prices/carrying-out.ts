@@ -1,9 +1,9 @@
 import pMap from 'p-map';
 import type { Attempt } from '../messages/flow.ts';
-import { after } from '../messages/message.ts';
 import { isStillAwaited, PeerWrite } from '../messages/unanswered.ts';
 import { Failure } from '../platform/peers/failure.ts';
 import type { Write } from '../platform/storage/table.ts';
+import { after } from '../platform/time/instants.ts';
 import { type ConditionKey, type PriceChange, rateInWords, type WantedPrices } from '../rules/index.ts';
 import { createPrice, removePrice, restorePrice, type SapPrice } from './condition-records.ts';
 import { AT_ONCE, type Planned, planCombination } from './planning.ts';

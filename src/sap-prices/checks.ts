@@ -1,7 +1,7 @@
 import { type Check, passed, someOf } from '../platform/telemetry/diagnostics.ts';
 import { CONDITION_SERVICE, conditionShapes } from '../rules/index.ts';
 import { differences, entitySetsOf } from '../sap/metadata.ts';
-import { unreadable } from '../sap/odata-v2.ts';
+import { unreadable } from '../sap/odata-v2-answers.ts';
 import type { SapPriceServices } from './services.ts';
 import { priceTargets } from './tables.ts';
 

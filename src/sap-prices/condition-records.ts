@@ -15,7 +15,8 @@ import {
   validityKeyOf,
   type WantedPrice,
 } from '../rules/index.ts';
-import { type ODataV2, understood, unreadable } from '../sap/odata-v2.ts';
+import type { ODataV2 } from '../sap/odata-v2.ts';
+import { understood, unreadable } from '../sap/odata-v2-answers.ts';
 
 /** SAP gives a validity row and its record an ETag each. */
 export interface SapPrice extends HeldPrice {

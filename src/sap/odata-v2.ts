@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
-import { jsonOrUndefined } from '../platform/http/json.ts';
 import { failureOf, type Peer, type PeerAnswer, type PeerRequest } from '../platform/peers/call.ts';
 import { type Credentials, callSignedIn } from '../platform/peers/credentials.ts';
 import { Failure } from '../platform/peers/failure.ts';
@@ -10,6 +9,18 @@ import { lazyByName } from '../rules/grouping.ts';
 import { type CsrfSession, CsrfSessions, isCsrfRefusal } from './csrf.ts';
 import { errorWordsOf, messagesOf } from './gateway-words.ts';
 import { type EntitySets, entitySetsOf } from './metadata.ts';
+import {
+  behindOurHost,
+  type Collection,
+  changedMeanwhile,
+  collectionSchema,
+  completeExpansions,
+  dataOf,
+  type Entity,
+  entitySchema,
+  understood,
+  unreadable,
+} from './odata-v2-answers.ts';
 
 export interface Gateway {
   url: string;
@@ -43,16 +54,11 @@ interface EntitySet {
   entitySet: string;
 }
 
-/** Properties as SAP sent them. An expanded collection is a plain array, and whole. */
-export type Entity = Record<string, unknown>;
-
 const MOST_PAGES = 1000;
 const MODEL_KEPT_MS = 3_600_000;
 /** The codes that we write are SAP's English ones, whatever language is set for reading. */
 const WRITING_LANGUAGE = 'EN';
 const JSON_HEADERS = { accept: 'application/json', 'content-type': 'application/json' };
-const entitySchema = z.record(z.string(), z.unknown());
-const collectionSchema = z.object({ results: z.array(entitySchema), __next: z.string().nullish() });
 
 /** SAP Gateway's OData V2. */
 export class ODataV2 {
@@ -114,10 +120,7 @@ export class ODataV2 {
     let link: string | null | undefined =
       `${entitySet}?$filter=${encodeURIComponent([...filter, ...also].join(' and '))}${select ? `&$select=${select}` : ''}`;
     while (link) {
-      const { results, __next }: z.output<typeof collectionSchema> = understood(
-        collectionSchema,
-        await fetchPage(link, expand),
-      );
+      const { results, __next }: Collection = understood(collectionSchema, await fetchPage(link, expand));
       for (const entity of results) await completeExpansions(entity, expand, fetchPage);
       found.push(...results);
       link = __next;
@@ -276,66 +279,4 @@ export class ODataV2 {
     if (answer.status === 400 || answer.status === 404) this.models.clear();
     return failureOf(this.peer, { ...answer, text: errorWordsOf(answer.text) }, secrets);
   }
-}
-
-/** Behind a proxy a link names SAP's inner host, and our credentials must go nowhere but to the configured one. */
-function behindOurHost(link: string, root: string): URL {
-  const { pathname, search } = new URL(link, root);
-  const next = new URL(root);
-  next.pathname += pathname.replace(/^.*?\/sap\/opu\/odata\/sap\/[^/]+\//i, '');
-  next.search = search;
-  return next;
-}
-
-/** Turns each expanded collection into an array of all its pages. Half a delivery must never pass for a whole one. */
-async function completeExpansions(
-  entity: Entity,
-  expand: readonly string[],
-  fetchPage: (link: string, expand: readonly string[]) => Promise<unknown>,
-): Promise<void> {
-  for (const navigation of new Set(expand.map((path) => path.replace(/\/.*/, '')))) {
-    const nested = expand.flatMap((path) =>
-      path.startsWith(`${navigation}/`) ? path.slice(navigation.length + 1) : [],
-    );
-    const expanded = entity[navigation];
-    if (expanded === null) continue;
-    const value = understood(entitySchema, expanded);
-    if ('__deferred' in value) throw unreadable(`${navigation} is not expanded`);
-    let children = [value];
-    if ('results' in value) {
-      let page = understood(collectionSchema, value);
-      children = page.results;
-      while (page.__next) {
-        page = understood(collectionSchema, await fetchPage(page.__next, nested));
-        children = children.concat(page.results);
-      }
-    }
-    for (const child of children) await completeExpansions(child, nested, fetchPage);
-    entity[navigation] = 'results' in value ? children : value;
-  }
-}
-
-function dataOf({ ok, text }: PeerAnswer): unknown {
-  if (!ok)
-    throw new Failure('SAP_UNAVAILABLE', 'The document vanished from SAP between two pages.', { isPassing: true });
-  return Object(jsonOrUndefined(text)).d;
-}
-
-export function understood<Value>(schema: z.ZodType<Value>, value: unknown): Value {
-  const parsed = schema.safeParse(value);
-  if (!parsed.success) throw unreadable('it is not the OData V2 JSON that was asked for');
-  return parsed.data;
-}
-
-function changedMeanwhile(): Failure {
-  const message = 'Someone changed the record in SAP while we were working on it. Replay, and it is read again.';
-  return new Failure('SAP_RECORD_CHANGED', message, { isPassing: true, wasTurnedAway: true });
-}
-
-export function unreadable(why: string, particulars?: { isPassing: boolean }): Failure {
-  return new Failure(
-    'SAP_ANSWER_UNREADABLE',
-    `SAP's answer cannot be used: ${why}. Check S4_URL and the service, then replay.`,
-    particulars,
-  );
 }

@@ -3,11 +3,12 @@ import { pMapIterable } from 'p-map';
 import { ifConflict } from '../../platform/storage/faults.ts';
 import { ifUnreadable } from '../../platform/storage/formats.ts';
 import type { Log } from '../../platform/telemetry/log.ts';
+import { after } from '../../platform/time/instants.ts';
 import { compositeKey } from '../../rules/index.ts';
 import { announce } from '../announce.ts';
 import type { LedgerServices } from '../ledger.ts';
 import { backlogOf } from '../lists.ts';
-import { after, isParked, isUnderWay, type Message, type MessageRecord } from '../message.ts';
+import { isParked, isUnderWay, type Message, type MessageRecord } from '../message.ts';
 import { letGo, outageSeconds, outlasted, parked } from '../transitions.ts';
 import type { PeerState } from './state.ts';
 

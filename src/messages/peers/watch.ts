@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Log } from '../../platform/telemetry/log.ts';
+import { after } from '../../platform/time/instants.ts';
 import { MS_AN_INVOCATION } from '../flow.ts';
 import { type LedgerServices, queueOf } from '../ledger.ts';
-import { after } from '../message.ts';
 import { GRACE_SECONDS, LONGEST_IN_BASES } from '../transitions.ts';
 import { Backlog } from './backlog.ts';
 import { isPaused, type PeerState, resumed } from './state.ts';

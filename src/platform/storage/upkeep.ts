@@ -13,8 +13,3 @@ export interface Upkeep<Services> {
   /** Removes the records that have outlived their setting. It yields after each, so that the caller can stop it. */
   expire?(services: Services): AsyncIterable<unknown>;
 }
-
-/** The time before which a record has outlived so many days. */
-export function daysBefore(now: Date, days: number): string {
-  return new Date(now.getTime() - days * 86_400_000).toISOString();
-}
