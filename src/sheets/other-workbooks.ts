@@ -10,6 +10,7 @@ import { MOST_COLUMNS, tooManyColumns, tooManyRows, unreadable } from './unreada
 import type { Zip } from './zip.ts';
 
 // The formats that SheetJS reads for us. It holds a whole file in memory several times over, so their limits are lower.
+// A damaged count in an xlsb file can make it fill all memory, so it must only ever run in a thread with a capped heap.
 
 export type OtherFormat = 'xls' | 'xlsb' | 'ods' | 'xml' | 'html' | 'mhtml';
 
@@ -134,13 +135,16 @@ function gridOf(sheet: WorkSheet, mostRows: number): Grid {
   };
   const rows: Grid['rows'] = [];
   const data: (CellObject | undefined)[][] = sheet['!data'] ?? [];
-  // The array has gaps, which forEach passes over.
-  data.forEach((given, at) => {
-    if (given?.some((cell, column) => column >= MOST_COLUMNS && cellOf(cell))) throw tooManyColumns();
-    const cells = Array.from(given?.slice(0, MOST_COLUMNS) ?? [], cellOf);
-    if (cells.some(Boolean) && rows.push({ number: at + 1, cells }) > mostRows + MOST_ROWS_BEFORE_HEADER)
+  // A damaged file can name row 4 billion. Unlike forEach, entries does not step through the gaps.
+  for (const [at, given = []] of Object.entries(data)) {
+    const isTooWide =
+      given.length > MOST_COLUMNS &&
+      Object.entries(given).some(([column, cell]) => Number(column) >= MOST_COLUMNS && cellOf(cell));
+    if (isTooWide) throw tooManyColumns();
+    const cells = Array.from(given.slice(0, MOST_COLUMNS), cellOf);
+    if (cells.some(Boolean) && rows.push({ number: Number(at) + 1, cells }) > mostRows + MOST_ROWS_BEFORE_HEADER)
       throw tooManyRows(mostRows);
-  });
+  }
   const byNumber = new Map(rows.map(({ number, cells }) => [number, cells]));
   for (const { s: start, e: end } of sheet['!merges'] ?? []) fillDown(byNumber, start.c, start.r + 1, end.r + 1);
   const hidden = rows.map(({ number }) => number).filter((number) => sheet['!rows']?.[number - 1]?.hidden);

@@ -13,6 +13,7 @@ import { sheetsOf } from './workbook.ts';
 import { damaged, type Zip, zipOf } from './zip.ts';
 
 const LARGEST_LIGHT_FILE = 256 * 1024;
+const MOST_FILES_LOOKED_AT = 50;
 
 /** The query fields of every route that takes a file. */
 export const sheetOptions = z.strictObject({
@@ -55,12 +56,21 @@ export function isHeavyFile(bytes: Uint8Array): boolean {
   if (bytes.length > LARGEST_LIGHT_FILE) return true;
   try {
     const zip = zipOf(bytes);
-    const nested = zip?.names.some((name) => /\.(xls[xb]?|ods|m?html?)$/i.test(name));
-    return Boolean(otherFormatOf(bytes, zip) ?? (nested || (zip?.unpackedBytes ?? 0) > LARGEST_LIGHT_FILE));
+    if (otherFormatOf(bytes, zip) || (zip?.unpackedBytes ?? 0) > LARGEST_LIGHT_FILE) return true;
+    return zip !== undefined && mayHoldHeavyFile(zip);
   } catch {
     // Its reader refuses it at once.
     return false;
   }
+}
+
+/** A file in a zip is read by its content, whatever its name. */
+function mayHoldHeavyFile(zip: Zip): boolean {
+  if (zip.names.length > MOST_FILES_LOOKED_AT) return true;
+  return zip.names.some((name) => {
+    const file = zip.file(name) ?? new Uint8Array();
+    return Boolean(zipOf(file) ?? otherFormatOf(file, undefined));
+  });
 }
 
 function onlyFileIn(bytes: Uint8Array): Uint8Array | undefined {

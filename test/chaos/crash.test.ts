@@ -1,9 +1,9 @@
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { poll } from '../../src/cli/waiting.ts';
 import { temporaryFolder } from '../support/app.ts';
 import { randomFrom } from '../support/random.ts';
+import { calmDown } from './calm.ts';
 import { breachesIn } from './judge.ts';
 import { trafficIn } from './traffic.ts';
 import { startWorld } from './world.ts';
@@ -13,41 +13,6 @@ const SEED = process.env.SEED ?? '1';
 const OPERATIONS = Number(process.env.OPERATIONS ?? 2000);
 const OPERATIONS_A_STORM = 250;
 const MIX = ['delivery', 'delivery', 'delivery', 'delivery', 'order', 'upload', 'activation'];
-const MOST_CALM_ROUNDS = 12;
-
-/** Waits, as an operator would, and replays what has died. Answers the messages that are still not done. */
-async function calmDown(world) {
-  const list = (...statuses) =>
-    Promise.all(statuses.map((status) => world.apps[0].all(`/api/ops/messages?limit=1000&status=${status}`))).then(
-      (all) => all.flat(),
-    );
-  const isRightlyUndone = ({ error, reason }) =>
-    error?.code === 'DUPLICATE_PURCHASE_ORDER' || reason === 'ALREADY_CREATED';
-  const open = async () =>
-    (await world.apps[0].get('/api/ops/summary')).body.flows.reduce(
-      (sum, { counts }) => sum + counts.queued + counts.processing + counts.retrying,
-      0,
-    );
-  let [left, replayed] = [[], 0];
-  for (let round = 0; round < MOST_CALM_ROUNDS; round++) {
-    await world.fiveMinutesLater();
-    // It finishes the activations that were cut short, which are then sent.
-    await world.apps[0].post('/api/ops/sweeps');
-    for (const { id } of (await list('dead')).filter((message) => !isRightlyUndone(message))) {
-      await world.apps[0].post(`/api/ops/messages/${id}/replay`);
-      replayed += 1;
-    }
-    // For as long as it is getting on.
-    for (let before = Number.POSITIVE_INFINITY, now = await open(); now > 0 && now < before; ) {
-      [before, now] = [now, await poll(open, (count) => count === 0, 8)];
-    }
-    left = (await list('queued', 'processing', 'retrying', 'dead', 'skipped')).filter(
-      (message) => !isRightlyUndone(message),
-    );
-    if (left.length === 0) break;
-  }
-  return { left, replayed };
-}
 
 test(`of ${OPERATIONS} operations among crashes and faults, none that got 2xx is lost or doubled`, async () => {
   const world = await startWorld(randomFrom(`faults ${SEED}`));
@@ -77,7 +42,7 @@ test('with the look-up before a post switched off, the same judge finds a double
     bundle,
     readFileSync(bundle, 'utf8').replace(/async function salesOrdersFor\([^)]*\)\{/, '$&return [];'),
   );
-  const world = await startWorld(randomFrom(SEED), ['--app', folder]);
+  const world = await startWorld(randomFrom(SEED), { args: ['--app', folder] });
   onTestFinished(() => world.stop().then(() => rmSync(folder, { recursive: true })));
   const traffic = trafficIn(world, randomFrom(SEED));
   await world.peers.fault({ peer: 's4', method: 'POST', times: 2, drop: true, afterWork: true });

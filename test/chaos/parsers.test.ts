@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { unzipSync, zipSync } from 'fflate';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { BATCH_COLUMNS } from '../../src/batches/read-upload.ts';
 import { envelopeOf } from '../../src/deliveries/envelope.ts';
 import { elementsOf } from '../../src/platform/http/json.ts';
@@ -15,8 +15,10 @@ import { eventTypeOf, noticeOf, RecipeConversion } from '../../src/rules/index.t
 import { momentIn } from '../../src/sheets/dates.ts';
 import { numberIn } from '../../src/sheets/numbers.ts';
 import { readSheet } from '../../src/sheets/read.ts';
+import { startApp } from '../support/app.ts';
 import { mutantsOf } from '../support/fuzz.ts';
 import { mapped, SAMPLE } from '../support/orders.ts';
+import { SMALL_HEAP } from '../support/oversized.ts';
 import { NO_RATES } from '../support/price-history.ts';
 import { AS_OF, recipe, together, zipOfTables } from '../support/recipes.ts';
 import { OTHER_FORMATS } from '../support/workbooks.ts';
@@ -83,14 +85,34 @@ test('workbooks', () => {
   );
 });
 
-test.each(Object.entries(OTHER_FORMATS))('the format %s', (format, write) => {
+// A damaged xlsb file can fill the heap, and only the app's thread holds that.
+test('the format xlsb, through the app', async () => {
+  const app = await startApp({ env: SMALL_HEAP });
+  onTestFinished(() => app.stop());
+  const statuses = new Set();
+  const attempt = async (mutant) => {
+    const { status } = await app.post('/api/config/units?dryRun=true', mutant, {
+      'content-type': 'application/octet-stream',
+    });
+    expect([200, 400, 422]).toContain(status);
+    statuses.add(status);
+  };
+  const file = OTHER_FORMATS.xlsb([
+    ['target', 'from', 'to'],
+    ['brh', 'kilo', 'KG'],
+  ]);
+  await fc.assert(fc.asyncProperty(zipMutantsOf(file, XML_PARTS), attempt), { numRuns: RUNS / 20, endOnFailure: true });
+  expect([...statuses]).toEqual(expect.arrayContaining([200, 400]));
+});
+
+test.each(Object.entries(OTHER_FORMATS).filter(([format]) => format !== 'xlsb'))('the format %s', (format, write) => {
   const file = write([
     ['Batch', 'Quantity'],
     ['B1', 1.5],
     ['B2', 20],
   ]);
   const columns = ['Batch', 'Quantity'].map((name, at) => ({ name, required: true, kind: at ? 'decimal' : 'text' }));
-  const mutate = ['xlsb', 'ods'].includes(format) ? zipMutantsOf : mutantsOf;
+  const mutate = format === 'ods' ? zipMutantsOf : mutantsOf;
   return survives(mutate(file, XML_PARTS), (mutant) => readSheet(mutant, columns, 100));
 });
 

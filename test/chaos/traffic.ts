@@ -79,5 +79,5 @@ export function trafficIn({ apps, peers }, random) {
     };
     await Promise.all(Array.from({ length: 4 }, caller));
   }
-  return { send, promised, sent };
+  return { send, call, promised, sent };
 }

@@ -25,11 +25,14 @@ const PEER_FAULTS = [
 ];
 
 /** Two instances of the app on one store, and all that can go wrong around them. */
-export async function startWorld(random, args) {
+export async function startWorld(
+  random,
+  { args, flows = ['delivery', 'order', 'batch', 'price', 'notification'] } = {},
+) {
   const [storage, peers] = await Promise.all([startStorage(), startPeers()]);
   const env = {
     ...peers.env,
-    ...onlyFlows('delivery', 'order', 'batch', 'price', 'notification'),
+    ...onlyFlows(...flows),
     PEER_TIMEOUT_SECONDS: String(TIMEOUT_SECONDS),
     RETRY_BASE_SECONDS: '0.2',
     // Few enough that some messages die, and are replayed.

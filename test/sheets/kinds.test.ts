@@ -1,5 +1,6 @@
+import { zipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
-import { readSheet } from '../../src/sheets/read.ts';
+import { isHeavyFile, readSheet } from '../../src/sheets/read.ts';
 import { htmlOf, OTHER_FORMATS, text, workbook } from '../support/workbooks.ts';
 
 const read = (file, kinds, more) =>
@@ -125,4 +126,10 @@ describe('is read:', () => {
     expect(shown(read(file, { id: 'text' }))).toEqual(['1']);
     expect(() => read(file, { id: 'text', note: 'text' })).toThrow(/each once/);
   });
+});
+
+test('what SheetJS would read goes to a thread, even in a zip under another name', () => {
+  const files = [OTHER_FORMATS.xlsb([['a']]), OTHER_FORMATS.xls([['a']]), Buffer.from('a\n1')];
+  expect(files.map((file) => isHeavyFile(zipSync({ 'rows.csv': file })))).toEqual([true, true, false]);
+  expect(isHeavyFile(workbook({ Data: [text('a')] }))).toBe(false);
 });

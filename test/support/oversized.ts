@@ -1,8 +1,8 @@
-import { zipSync } from 'fflate';
+import { unzipSync, zipSync } from 'fflate';
 import { line, quote } from './company.ts';
 import { event } from './messages.ts';
 import { SAMPLE } from './orders.ts';
-import { binaryWorkbook, mhtmlOf } from './workbooks.ts';
+import { binaryWorkbook, mhtmlOf, OTHER_FORMATS } from './workbooks.ts';
 
 const MB = 2 ** 20;
 const JSON_TYPE = 'application/json';
@@ -77,9 +77,20 @@ export const OVERSIZED = [
     'TOO_MANY_ROWS',
   ],
   [
-    'a workbook of 600,000 rows',
+    'a workbook of 1,100,000 rows',
     PRICING,
-    () => workbookOf('<row><c><v>1</v></c><c><v>2</v></c></row>'.repeat(6e5)),
+    () => workbookOf('<row><c><v>1</v></c><c><v>2</v></c></row>'.repeat(1.1e6)),
+    'TOO_MANY_ROWS',
+  ],
+  [
+    'a small xlsb file that names four billion columns',
+    PRICING,
+    () => {
+      const parts = unzipSync(OTHER_FORMATS.xlsb([['a']]));
+      const columns = Buffer.from('3c1200000000f0ffffff00000000000000000000', 'hex');
+      const sheet = 'xl/worksheets/sheet1.bin';
+      return zipSync({ ...parts, [sheet]: Buffer.concat([columns, parts[sheet]]) });
+    },
     'TOO_MANY_ROWS',
   ],
   ['a web page of 4 million cells', PRICING, () => `<table>${'<td>1</td>'.repeat(4e6)}</table>`, 'TOO_MANY_ROWS'],

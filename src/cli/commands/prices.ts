@@ -32,7 +32,7 @@ function addSend(prices: Command): void {
       const { status, records, error } = await sentToSap(api, id);
       const words =
         status === 'sent'
-          ? `is in SAP, as the records ${records.join(', ') || '(none)'}.`
+          ? `is in SAP, as the ${records.length === 1 ? 'record' : 'records'} ${records.join(', ') || '(none)'}.`
           : `is ${status}, as ${answer.id}. ${error?.message ?? ''}`;
       return { data: { ...answer, status, records, error }, ok: status === 'sent', lines: [`${id} ${words}`] };
     },

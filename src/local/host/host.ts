@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -36,6 +37,8 @@ export async function startHost(
       : undefined,
   );
   const stopping = new AbortController();
+  // Each queue listens, and Node would take more than ten for a leak.
+  setMaxListeners(0, stopping.signal);
   const listeners = [
     ...triggeredBy('queueTrigger').map((each) =>
       pollQueue(each, connectionStringOf(each), extensions.queues, stopping.signal),

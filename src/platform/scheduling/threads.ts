@@ -65,7 +65,7 @@ function tooHeavy(): Problem {
   return new Problem(
     422,
     'TOO_MANY_ROWS',
-    'The file needs more memory than an instance has. Remove columns, save it as CSV, or send it in parts.',
+    'The file needs more memory than an instance has, or is damaged. Save it as CSV, remove columns, or send it in parts.',
   );
 }
 
