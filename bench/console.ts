@@ -28,7 +28,7 @@ for (const stored of [1000, 20_000]) {
       await signIn(page, `${app.url}/api/console/#/config`);
       for (const view of views) {
         await page.goto(`${app.url}/api/console/#/config`);
-        await page.locator('.tiles').waitFor();
+        await page.locator('.tiles').first().waitFor();
         const started = performance.now();
         await page.goto(`${app.url}/api/console/#/${view}`);
         await page.waitForFunction(() => document.querySelector('tbody tr'));

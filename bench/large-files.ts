@@ -15,21 +15,37 @@ const CSV = { 'content-type': 'text/csv' };
 const app = await startApp();
 const results = [];
 
-async function measure(work, run) {
-  const started = performance.now();
-  let [isDone, slowest] = [false, 0];
-  const working = run().finally(() => (isDone = true));
-  while (!isDone) {
+/** The longest that a request took, asked again and again until `isDone`. */
+async function slowestOf(request, isDone) {
+  let slowest = 0;
+  while (!isDone()) {
     const asked = performance.now();
-    const { status } = await app.post('/api/quotes/validate', QUOTE);
-    if (status !== 200) throw new Error(`A validation answered ${status}`);
+    const { status } = await request();
+    if (status !== 200) throw new Error(`A request answered ${status}`);
     slowest = Math.max(slowest, performance.now() - asked);
     await sleep(100);
   }
-  const result = await working;
+  return Math.round(slowest);
+}
+
+async function measure(work, run) {
+  const started = performance.now();
+  let isDone = false;
+  // A validation also waits for Azurite, which has one thread. The second request needs no storage, so it shows the app's own share.
+  const [result, slowestValidationMs, slowestWithoutStorageMs] = await Promise.all([
+    run().finally(() => (isDone = true)),
+    slowestOf(
+      () => app.post('/api/quotes/validate', QUOTE),
+      () => isDone,
+    ),
+    slowestOf(
+      () => app.get('/api/sign-in'),
+      () => isDone,
+    ),
+  ]);
   if (result.status !== 'done') throw new Error(`${work} ended as ${JSON.stringify(result).slice(0, 500)}`);
   const seconds = Number(((performance.now() - started) / 1000).toFixed(1));
-  results.push({ work, seconds, slowestValidationMs: Math.round(slowest), peakMbSoFar: peakMbOf(app) });
+  results.push({ work, seconds, slowestValidationMs, slowestWithoutStorageMs, peakMbSoFar: peakMbOf(app) });
   return result;
 }
 
@@ -46,20 +62,6 @@ const lines = (header, count, line) => [header, ...Array.from({ length: count },
 
 try {
   await app.post('/api/quotes/validate', QUOTE);
-  for (const count of [5000, 50_000]) {
-    const file = lines(
-      'id,name,reportingRegion,prsCode',
-      count,
-      (at) => `N${count}-${at},Works ${at},EMEA,${count + at}`,
-    );
-    await measure(`Import ${count} accounts`, () => asJob('/api/config/accounts', file));
-  }
-  const contracts = lines(
-    'quote,account,region,currency,validFrom,validToInternal,product,annualVolume,price',
-    1000,
-    (at) => `C${at},N5000-${at},EMEA,EUR,2026-01-01,2035-12-31,P1,100,9`,
-  );
-  await measure('Import 1,000 contracts', () => asJob('/api/quotes/imports', contracts));
   const batches = batchFile('M', 100_000);
   await measure('Preview 100,000 batches', async () => {
     const { status, text } = await app.post('/api/batches/uploads?dryRun=true', batches, CSV);
@@ -75,6 +77,22 @@ try {
   const { bytes } = await app.get(`${path}/results`);
   const loaded = zipSync(unzipSync(bytes, { filter: ({ name }) => name.startsWith('load/') }), { level: 1 });
   await measure('Verify them', () => asJob(`${path}/verification`, loaded));
+  // These come last, since a large table slows all of Azurite down.
+  const importAccounts = (count) =>
+    measure(`Import ${count} accounts`, () =>
+      asJob(
+        '/api/config/accounts',
+        lines('id,name,reportingRegion,prsCode', count, (at) => `N${count}-${at},Works ${at},EMEA,${count + at}`),
+      ),
+    );
+  await importAccounts(5000);
+  const contracts = lines(
+    'quote,account,region,currency,validFrom,validToInternal,product,annualVolume,price',
+    1000,
+    (at) => `C${at},N5000-${at},EMEA,EUR,2026-01-01,2035-12-31,P1,100,9`,
+  );
+  await measure('Import 1,000 contracts', () => asJob('/api/quotes/imports', contracts));
+  await importAccounts(50_000);
 } finally {
   console.table(results);
   await app.stop();

@@ -42,7 +42,8 @@ const seen = new Set();
 for (const each of quotes) {
   const { findings, lines } = evaluateQuote(each, catalogue);
   const ours = lines.map(({ approval }, at) => [
-    ...findings.filter((finding) => finding.line === at).map(({ code }) => code),
+    // The engines are not given the table that this warning needs.
+    ...findings.filter(({ line: of, code }) => of === at && code !== 'END_USE_UNKNOWN').map(({ code }) => code),
     ...(approval.level === 'none' ? [] : ['needsApproval']),
   ]);
   for (const answer of ours.flat()) seen.add(answer);

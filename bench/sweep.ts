@@ -25,11 +25,13 @@ async function prepare(app) {
 async function measure(app, storage) {
   await app.setClock('2027-04-01T00:30:00Z');
   let sweep;
-  const { length: requests } = await storage.requestsDuring(async () => {
+  const made = await storage.requestsDuring(async () => {
     sweep = await quotesOf(app).sweep();
   });
   if (sweep.status !== 'done' || sweep.quotesExpired !== due) throw new Error(`Swept ${JSON.stringify(sweep)}`);
-  return { due, requests };
+  // The look at the tables' stamps comes every ten seconds, so it counts how slow Azurite is.
+  const stamps = made.filter(({ url }) => url.includes('versions')).length;
+  return { due, requests: made.length - stamps, stamps };
 }
 
 const results = [];
