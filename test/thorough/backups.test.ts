@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, describe, expect, test } from 'vitest';
 import { followSandbox, loadSamples } from '../../src/local/samples.ts';
 import { keyOf } from '../../src/platform/storage/keys.ts';
@@ -21,6 +22,8 @@ const env = {
   TRANSMISSION_DAYS: '30',
 };
 const NOW = '2027-02-01T08:00:00Z';
+// Far longer than a thread takes to start, or a busy machine would copy one page for each invocation.
+const BACKUP_SECONDS = 8;
 let app = await startApp({ storage: lost, env });
 afterAll(async () => {
   await app.stop();
@@ -134,7 +137,7 @@ describe('a store is lost', () => {
 
   test('what was finished reads the same, and every peer is paused', async () => {
     // Past every lease that the backup holds.
-    app = await startApp({ storage: empty, env: { ...env, BACKUP_SECONDS: '0.3' } });
+    app = await startApp({ storage: empty, env: { ...env, BACKUP_SECONDS: String(BACKUP_SECONDS) } });
     await app.setClock('2027-02-01T09:00:00Z');
     expect(await reading()).toEqual(before);
     expect(new Set((await app.all('/api/ops/peers')).map(({ state }) => state))).toEqual(new Set(['paused']));
@@ -163,6 +166,18 @@ describe('a store is lost', () => {
     const [first, last] = (await peers.received('NORTH', '83000004')).map((each) => Number(each.event.sequence));
     expect(last).toBeGreaterThan(first + 1000);
   });
+
+  test("the backup's own message, which it copied while at work, ends without a second backup", async () => {
+    const backups = await app.all('/api/ops/backups');
+    expect(backups).toHaveLength(1);
+    // Past the wait before its retry, which would otherwise fall into one of the nights below.
+    await app.setClock('2027-02-01T10:00:00Z');
+    await app.runTimer('recoverMessages');
+    await expect
+      .poll(() => messagesOf(app).get(backups[0].id))
+      .toMatchObject({ status: 'done', attempts: [{ error: { code: 'WORKER_LOST' } }, { outcome: 'done' }] });
+    expect(await app.all('/api/ops/backups')).toEqual(backups);
+  });
 });
 
 describe('each night', () => {
@@ -175,9 +190,31 @@ describe('each night', () => {
     return id;
   }
 
+  /** Holds the first such request back until the invocation that made it is out of time. */
+  function runOutOfTimeAt(isIt) {
+    empty.fault = (request) => {
+      if (!isIt(request)) return undefined;
+      empty.fault = undefined;
+      return sleep(BACKUP_SECONDS * 1000);
+    };
+  }
+
+  /** What its worker has logged: "queued" where it stopped to go on later, and "copied" where the copy was whole. */
+  const courseOf = (id) =>
+    app
+      .output()
+      .split('\n')
+      .slice(0, -1)
+      .filter((line) => line.includes('"backupWorker"') && line.includes(id))
+      .map((line) => JSON.parse(line))
+      .map(({ event, status }) => (event === 'backup' ? 'copied' : status))
+      .join(' ');
+
   test('a backup that runs out of time goes on, and then what nothing points at is removed', async () => {
     expect((await blobsIn(empty, 'quotes')).length).toBeGreaterThan(ROUNDS.length);
+    runOutOfTimeAt(({ url }) => url.endsWith('/quotes()?$top=1000'));
     const id = await night('2027-02-03');
+    await expect.poll(() => courseOf(id)).toMatch(/^(queued )+copied (queued )*done$/);
     const [latest, ...earlier] = await app.all('/api/ops/backups');
     expect([latest.id, earlier.length]).toEqual([id, 1]);
     expect(latest.tables.priceBooks).toBe(ROUNDS.length);
@@ -186,12 +223,14 @@ describe('each night', () => {
     expect(await app.all('/api/deliveries/transmissions')).not.toEqual([]);
   });
 
-  test('old backups and old transmissions end', async () => {
+  test('old backups and old transmissions end, also where the tidying runs out of time', async () => {
     await app.setClock('2027-03-11T12:00:00Z');
     expect((await app.get('/api/ops/diagnostics')).body.checks).toContainEqual(
       expect.objectContaining({ name: 'backups', status: 'warning' }),
     );
+    runOutOfTimeAt(({ isWrite, url, body }) => isWrite && /\/transmissions\b/.test(url + body));
     const id = await night('2027-03-12');
+    await expect.poll(() => courseOf(id)).toMatch(/^(queued )*copied (queued )+done$/);
     expect(await app.all('/api/ops/backups')).toMatchObject([{ id }]);
     expect((await blobsIn(vault, 'backups')).filter((name) => !name.includes(id))).toEqual([]);
     expect(await app.all('/api/deliveries/transmissions')).toEqual([]);
