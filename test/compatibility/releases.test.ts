@@ -32,7 +32,7 @@ describe.each(releaseNames())('after release %s', (name) => {
       const done = await listed('done');
       return names.filter((each) => !done.includes(left[each].id));
     };
-    await expect.poll(undone, { interval: 300, timeout: 20_000 }).toEqual([]);
+    await expect.poll(undone, { interval: 300 }).toEqual([]);
   }
 
   test('every route, parameter, role, status and field is still offered', async () => {
@@ -89,7 +89,7 @@ describe.each(releaseNames())('after release %s', (name) => {
     const { id, mark } = left['batch whose post was lost'];
     expect((await app.post(`/api/ops/messages/${id}/discard`, { comment: 'To replay it at once' })).status).toBe(200);
     await replay(id);
-    await expect.poll(async () => (await messages.get(id)).detail, { timeout: 20_000 }).toMatch(/^0 created/);
+    await expect.poll(async () => (await messages.get(id)).detail).toMatch(/^0 created/);
     expect((await peers.call('GET', '/brh/created')).filter((batch) => batch.material_ID === mark)).toEqual([]);
   });
 

@@ -38,43 +38,36 @@ function meant(documents) {
   return [...open.values()].sort();
 }
 
-test(
-  "a purchase order's documents, in any order, some twice and with lost answers, end as one sales order at the highest revision",
-  { timeout: 400_000 },
-  () =>
-    fc.assert(
-      fc.asyncProperty(revisions, arrivals, lostAnswers, async ([first, ...rest], order, faults) => {
-        const documents = [
-          { isWhole: true, lines: first.lines.map((each) => ({ ...each, isDeleted: false })) },
-          ...rest,
-        ];
-        const purchaseOrder = newNumber();
-        const xml = documents.map(({ isWhole, lines: own }, revision) =>
-          revised(
-            isWhole ? 'OrderCreate' : 'OrderChange',
-            purchaseOrder,
-            revision,
-            own.map(({ number, quantity, day, isDeleted }) => [
-              number,
-              number * 100 + quantity,
-              day,
-              isDeleted ? DELETE : '',
-            ]),
-          ),
-        );
-        await peers.heal();
-        for (const { kind, ...fault } of faults)
-          await peers.fault({ peer: 's4', times: 1, afterWork: true, ...fault, ...kind });
+test("a purchase order's documents, in any order, some twice and with lost answers, end as one sales order at the highest revision", () =>
+  fc.assert(
+    fc.asyncProperty(revisions, arrivals, lostAnswers, async ([first, ...rest], order, faults) => {
+      const documents = [{ isWhole: true, lines: first.lines.map((each) => ({ ...each, isDeleted: false })) }, ...rest];
+      const purchaseOrder = newNumber();
+      const xml = documents.map(({ isWhole, lines: own }, revision) =>
+        revised(
+          isWhole ? 'OrderCreate' : 'OrderChange',
+          purchaseOrder,
+          revision,
+          own.map(({ number, quantity, day, isDeleted }) => [
+            number,
+            number * 100 + quantity,
+            day,
+            isDeleted ? DELETE : '',
+          ]),
+        ),
+      );
+      await peers.heal();
+      for (const { kind, ...fault } of faults)
+        await peers.fault({ peer: 's4', times: 1, afterWork: true, ...fault, ...kind });
 
-        const ids = new Set();
-        const shuffled = order
-          .map((each, index) => ({ ...each, document: xml[index % xml.length] }))
-          .sort((one, other) => one.at - other.at);
-        for (const { document, pause } of shuffled) ids.add(await sleep(pause).then(() => send(document)));
-        const ended = await Promise.all([...ids].map(messages.settled));
-        expect(ended.filter(({ status }) => status === 'dead')).toEqual([]);
-        expect((await inSap(purchaseOrder)).map((each) => openItemsOf(each).sort())).toEqual([meant(documents)]);
-      }),
-      { numRuns: 30, endOnFailure: true },
-    ),
-);
+      const ids = new Set();
+      const shuffled = order
+        .map((each, index) => ({ ...each, document: xml[index % xml.length] }))
+        .sort((one, other) => one.at - other.at);
+      for (const { document, pause } of shuffled) ids.add(await sleep(pause).then(() => send(document)));
+      const ended = await Promise.all([...ids].map(messages.settled));
+      expect(ended.filter(({ status }) => status === 'dead')).toEqual([]);
+      expect((await inSap(purchaseOrder)).map((each) => openItemsOf(each).sort())).toEqual([meant(documents)]);
+    }),
+    { numRuns: 30, endOnFailure: true },
+  ));

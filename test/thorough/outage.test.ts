@@ -9,9 +9,7 @@ const { app, peers, until, create, hoursLater, peer } = await outageApp({
 const [NORTH, IN_SANDBOX] = ['warehouse:NORTH', 'warehouses/NORTH'];
 const counts = async () => (await app.get('/api/ops/summary')).body.flows[0].counts;
 
-test('500 messages ride out 72 hours, while the peer gets little more than probes, and are each delivered once', {
-  timeout: 400_000,
-}, async () => {
+test('500 messages ride out 72 hours, while the peer gets little more than probes, and are each delivered once', async () => {
   const startedAt = performance.now();
   await peers.fault({ peer: IN_SANDBOX, status: 503 });
   const { numbers } = await create(500);

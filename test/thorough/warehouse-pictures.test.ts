@@ -39,47 +39,43 @@ async function quiet() {
   await expect.poll(async () => (await open()) + (await open())).toBe(0);
 }
 
-test(
-  'after a reconciliation each warehouse holds exactly its own open deliveries, in their last state',
-  { timeout: 400_000 },
-  () =>
-    fc.assert(
-      fc.asyncProperty(fc.array(step, { minLength: 6, maxLength: 14 }), async (steps) => {
-        const numbers = [newNumber(), newNumber(), newNumber()];
-        const [inSap, late] = [new Map(), []];
-        for (const [at, { which, deed, fate, losesAnswer }] of steps.entries()) {
-          const [number, before] = [numbers[which], inSap.get(numbers[which])];
-          if (before === null || (!before && deed === 'delete')) continue;
-          const after =
-            deed === 'delete'
-              ? null
-              : {
-                  ShippingPoint: deed === 'change' ? (before?.ShippingPoint ?? '0010') : deed,
-                  HeaderGrossWeight: String(at + 1),
-                };
-          inSap.set(number, after);
-          await (after ? peers.putDelivery(number, after) : peers.call('DELETE', `/s4/deliveries/${number}`));
-          if (losesAnswer)
-            await peers.fault({ peer: `warehouses/${losesAnswer}`, times: 1, afterWork: true, status: 502 });
-          const raised = () => event(after ? (before ? 'Changed' : 'Created') : 'Deleted', number);
-          if (fate === 'late' || fate === 'doubled') late.unshift(raised());
-          if (fate === 'awaited') await messages.outcomeOf(raised());
-          else if (fate === 'prompt' || fate === 'doubled') await messages.post(raised());
-        }
-        if (late.length > 0) await messages.post(late);
-        await quiet();
-        await peers.heal();
-        await messages.settled((await app.post('/api/deliveries/reconciliations')).body.id);
-        await quiet();
+test('after a reconciliation each warehouse holds exactly its own open deliveries, in their last state', () =>
+  fc.assert(
+    fc.asyncProperty(fc.array(step, { minLength: 6, maxLength: 14 }), async (steps) => {
+      const numbers = [newNumber(), newNumber(), newNumber()];
+      const [inSap, late] = [new Map(), []];
+      for (const [at, { which, deed, fate, losesAnswer }] of steps.entries()) {
+        const [number, before] = [numbers[which], inSap.get(numbers[which])];
+        if (before === null || (!before && deed === 'delete')) continue;
+        const after =
+          deed === 'delete'
+            ? null
+            : {
+                ShippingPoint: deed === 'change' ? (before?.ShippingPoint ?? '0010') : deed,
+                HeaderGrossWeight: String(at + 1),
+              };
+        inSap.set(number, after);
+        await (after ? peers.putDelivery(number, after) : peers.call('DELETE', `/s4/deliveries/${number}`));
+        if (losesAnswer)
+          await peers.fault({ peer: `warehouses/${losesAnswer}`, times: 1, afterWork: true, status: 502 });
+        const raised = () => event(after ? (before ? 'Changed' : 'Created') : 'Deleted', number);
+        if (fate === 'late' || fate === 'doubled') late.unshift(raised());
+        if (fate === 'awaited') await messages.outcomeOf(raised());
+        else if (fate === 'prompt' || fate === 'doubled') await messages.post(raised());
+      }
+      if (late.length > 0) await messages.post(late);
+      await quiet();
+      await peers.heal();
+      await messages.settled((await app.post('/api/deliveries/reconciliations')).body.id);
+      await quiet();
 
-        for (const warehouse of Object.values(SERVED_BY)) {
-          const own = [...inSap].filter(([, delivery]) => SERVED_BY[delivery?.ShippingPoint] === warehouse);
-          expect(pictureFrom(await peers.received(warehouse), numbers)).toEqual(
-            Object.fromEntries(own.map(([number, { HeaderGrossWeight }]) => [number, HeaderGrossWeight])),
-          );
-        }
-        for (const number of numbers) await peers.call('DELETE', `/s4/deliveries/${number}`);
-      }),
-      { numRuns: 20, endOnFailure: true },
-    ),
-);
+      for (const warehouse of Object.values(SERVED_BY)) {
+        const own = [...inSap].filter(([, delivery]) => SERVED_BY[delivery?.ShippingPoint] === warehouse);
+        expect(pictureFrom(await peers.received(warehouse), numbers)).toEqual(
+          Object.fromEntries(own.map(([number, { HeaderGrossWeight }]) => [number, HeaderGrossWeight])),
+        );
+      }
+      for (const number of numbers) await peers.call('DELETE', `/s4/deliveries/${number}`);
+    }),
+    { numRuns: 20, endOnFailure: true },
+  ));
