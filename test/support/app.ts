@@ -77,6 +77,11 @@ export async function startApp({ storage, samples = false, env, ...options } = {
   });
   const url = await Promise.race([run.ready, run.exited.then(() => undefined)]);
   if (!url) throw new Error(`The app did not start:\n${run.output()}`);
+  let isStopping = false;
+  // Otherwise a crash shows only as refused connections.
+  run.exited.then((code) => {
+    if (!isStopping) console.error(`The app ended by itself, with code ${code}:\n${run.output().slice(-5000)}`);
+  });
 
   const tokens = new Map();
   function token(user, roles, holder, id) {
@@ -140,6 +145,10 @@ export async function startApp({ storage, samples = false, env, ...options } = {
     send,
     token,
     as,
+    stop(signal) {
+      isStopping = true;
+      return run.stop(signal);
+    },
     setClock: (now) => send('PUT', '/local/clock', { now }),
     runTimer: (name) => send('POST', `/admin/functions/${name}`),
     /** Imports `{ table: rows }`. */
